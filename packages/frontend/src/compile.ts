@@ -15,6 +15,7 @@ import { constructorsProcedure, entryProcedure } from "./link/entry.ts";
 import { Linker, type Definition } from "./link/linker.ts";
 import { Reach } from "./link/reach.ts";
 import { globalOf, procedureOf } from "./link/references.ts";
+import { settleSeeds } from "./link/seeds.ts";
 import { BUNDLED_HEADERS } from "./runtime.ts";
 import { tooDeep } from "./syntax/pieces.ts";
 import { withoutUnused } from "./syntax/unused.ts";
@@ -74,6 +75,7 @@ function link(files: readonly SourceFile[], options: CompileOptions): Program {
   const threadEpilogue = libraryHook(linker, "__c2pml_thread_epilogue");
   reach.add([threadEpilogue]);
   linker.padding.settle(reach.procedures, linker.types);
+  settleSeeds([...reach.procedures]);
   return {
     globals: inOrderOfText(linker, reach.globals),
     procedures: [...reach.procedures],

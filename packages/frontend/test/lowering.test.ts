@@ -33,7 +33,7 @@ describe("accesses", () => {
     ["*p = p[1];", ["load p[1].next", "store p->next", "load p[1].key", "store p->key"]],
     ["memset(p, 0, sizeof *p);", ["store p->next", "store p->key"]],
     ["__atomic_store_n(&n, __atomic_load_n(&p->key, 2), 3);", ["load p->key acquire", "store n release"]],
-    ["__atomic_store_n(&n, 1, order);", ["store n seq_cst"]],
+    ["__atomic_store_n(&n, 1, order);", ["store n seq_cst", "store n release", "store n relaxed"]],
     ["__sync_lock_release(&n); __sync_synchronize(); __atomic_thread_fence(0);", ["store n release", "fence seq_cst"]],
     ['asm volatile("" ::: "memory"); asm("pause; mfence");', ["fence seq_cst"]],
     [

@@ -10,17 +10,9 @@ import { fail } from "@c2pml/source";
 import { fromScalars, loadScalars, scalarsOf, storeScalars } from "../lower/access.ts";
 import { NOTHING, integerValue, refuseFloating, valueOf, type MemoryPlace, type Value } from "../lower/context.ts";
 import { convert } from "../lower/conversions.ts";
-import { constantOf } from "../lower/expressions.ts";
-import { BOOL, LONG, integerOfSize, isComplete, sizeOf, spell } from "../types/types.ts";
+import { BOOL, LONG, UNSIGNED_LONG, VOID_POINTER, integerOfSize, isComplete, sizeOf, spell } from "../types/types.ts";
 import { argument, conditionArgument, given, target, type Builtin, type Builtins, type Call } from "./builtin.ts";
-
-const ORDERS: readonly ir.MemoryOrder[] = ["relaxed", "acquire", "acquire", "release", "acq_rel", "seq_cst"];
-
-/** As in gcc, an order that is not a constant is the strongest. The `__sync` builtins take none. */
-function order(call: Call, index: number): ir.MemoryOrder {
-  const value = call.name.startsWith("__sync") ? undefined : constantOf(given(call, index));
-  return (value === undefined ? undefined : ORDERS[Number(value & 0xffffn)]) ?? "seq_cst";
-}
+import { inOrder } from "./orders.ts";
 
 function object(call: Call): MemoryPlace {
   const place = target(call, 0);
@@ -48,39 +40,39 @@ function result(call: Call, index: number, { type }: MemoryPlace, scalars: reado
 
 /** One step that loads the object and lets `update` store to it. It gives what was there before. */
 function readModifyWrite(
-  { cx, span }: Call,
+  call: Call,
   place: MemoryPlace,
-  order: ir.MemoryOrder,
+  orderIndex: number,
   update: (old: readonly ir.Expression[], store: (scalars: readonly ir.Expression[]) => void) => void,
-): ir.Expression[] {
-  return cx.code.atomically(span, () => {
-    const old = loadScalars(cx, place, span, order, true);
-    update(old, (scalars) => storeScalars(cx, place, scalars, span, order, true));
-    return old;
-  });
+): readonly ir.Expression[] {
+  const { cx, span } = call;
+  return inOrder(call, orderIndex, "both", (order) =>
+    cx.code.atomically(span, () => {
+      const old = loadScalars(cx, place, span, order, true);
+      update(old, (scalars) => storeScalars(cx, place, scalars, span, order, true));
+      return old;
+    }),
+  );
 }
 
 function load(call: Call): Value {
   const place = object(call);
-  const strength = order(call, isIndirect(call) ? 2 : 1);
-  return result(call, 1, place, loadScalars(call.cx, place, call.span, strength));
+  const scalars = inOrder(call, isIndirect(call) ? 2 : 1, "load", (order) =>
+    loadScalars(call.cx, place, call.span, order),
+  );
+  return result(call, 1, place, scalars);
 }
 
-function store(call: Call): Value {
-  const place = object(call);
-  storeScalars(call.cx, place, operand(call, 1, place), call.span, order(call, 2));
+function store(call: Call, place: MemoryPlace, scalars: readonly ir.Expression[], orderIndex: number): Value {
+  inOrder(call, orderIndex, "store", (order) => storeScalars(call.cx, place, scalars, call.span, order));
   return NOTHING;
 }
 
 function exchange(call: Call): Value {
   const place = object(call);
   const desired = operand(call, 1, place);
-  return result(
-    call,
-    2,
-    place,
-    readModifyWrite(call, place, order(call, isIndirect(call) ? 3 : 2), (_, store) => store(desired)),
-  );
+  const old = readModifyWrite(call, place, isIndirect(call) ? 3 : 2, (_, store) => store(desired));
+  return result(call, 2, place, old);
 }
 
 function compareAndSwap(
@@ -88,11 +80,11 @@ function compareAndSwap(
   place: MemoryPlace,
   expected: readonly ir.Expression[],
   allowed: ir.Expression,
-): { old: ir.Expression[]; swapped: ir.Expression } {
+): { old: readonly ir.Expression[]; swapped: ir.Expression } {
   const { cx, span } = call;
   const desired = operand(call, 2, place);
   const swapped = ir.variable(ir.temporary(ir.BOOL, "swapped"));
-  const old = readModifyWrite(call, place, order(call, 4), (old, store) => {
+  const old = readModifyWrite(call, place, 4, (old, store) => {
     const equal = ir.and(...old.map((scalar, index) => ir.binary("==", scalar, expected[index])), allowed);
     cx.code.assign(swapped.local, ir.cast(equal, ir.BOOL), span);
     cx.code.when(swapped, span, () => store(desired));
@@ -136,7 +128,7 @@ function fetchAndApply(call: Call, operation: keyof typeof OPERATORS, givesOld: 
     const combined = ir.binary(OPERATORS[operation], ir.cast(old, working), ir.cast(amount, working));
     return ir.cast(operation === "nand" ? ir.unary("~", combined) : combined, scalar);
   };
-  const [old] = readModifyWrite(call, place, order(call, 2), ([old], store) => store([apply(old)]));
+  const [old] = readModifyWrite(call, place, 2, ([old], store) => store([apply(old)]));
   return result(call, 0, place, [givesOld ? old : apply(old)]);
 }
 
@@ -155,29 +147,54 @@ function fence(call: Call, order: ir.MemoryOrder): Value {
   return NOTHING;
 }
 
-function isLockFree(call: Call): Value {
-  return integerValue(Number([1n, 2n, 4n, 8n].includes(constantOf(given(call, 0)) ?? 0n)), BOOL);
+/**
+ * Up to eight bytes are lock-free if they lie within an aligned word. gcc promises that only for the sizes of the
+ * integers, and at run time the others depend on where the object lies.
+ */
+function isLockFree(call: Call, always: boolean): Value {
+  const { cx, span } = call;
+  const size = argument(call, 0, UNSIGNED_LONG);
+  const whole = ir.or(...(always ? [1, 2, 4, 8] : [0, 1, 2, 4, 8]).map((bytes) => ir.equals(size, bytes)));
+  const mayFit = ir.and(ir.not(whole), ir.binary("<", size, ir.constant(8, size.type)));
+  if (always || ir.isConstant(mayFit, 0n)) return valueOf(BOOL, ir.cast(whole, ir.BOOL));
+  const answer = cx.code.save(ir.cast(whole, ir.BOOL), span);
+  cx.code.when(mayFit, span, () => {
+    const fits = ir.or(ir.not(argument(call, 1, VOID_POINTER)), cx.code.choose(2, span));
+    cx.code.assign(answer.local, ir.cast(fits, ir.BOOL), span);
+  });
+  return valueOf(BOOL, answer);
 }
 
 const FIXED: Builtins = {
+  // Not one of gcc's: `atomic_init` is a plain store, which races even with atomic accesses.
+  __atomic_init: (call) => {
+    const place = object(call);
+    storeScalars(call.cx, place, operand(call, 1, place), call.span, "plain");
+    return NOTHING;
+  },
   __atomic_load: load,
-  __atomic_store: store,
+  __atomic_store: (call) => {
+    const place = object(call);
+    return store(call, place, operand(call, 1, place), 2);
+  },
   __atomic_exchange: exchange,
   __atomic_compare_exchange: compareExchange,
   __atomic_test_and_set: (call) => {
     const [place, type] = flag(call);
-    const [old] = readModifyWrite(call, place, order(call, 1), (_, store) => store([ir.constant(1, type)]));
+    const [old] = readModifyWrite(call, place, 1, (_, store) => store([ir.constant(1, type)]));
     return valueOf(BOOL, ir.cast(ir.truth(old), ir.BOOL));
   },
   __atomic_clear: (call) => {
     const [place, type] = flag(call);
-    storeScalars(call.cx, place, [ir.constant(0, type)], call.span, order(call, 1));
+    return store(call, place, [ir.constant(0, type)], 1);
+  },
+  __atomic_thread_fence: (call) => {
+    inOrder(call, 0, "both", (order) => void fence(call, order));
     return NOTHING;
   },
-  __atomic_thread_fence: (call) => fence(call, order(call, 0)),
   __atomic_signal_fence: () => NOTHING,
-  __atomic_always_lock_free: isLockFree,
-  __atomic_is_lock_free: isLockFree,
+  __atomic_always_lock_free: (call) => isLockFree(call, true),
+  __atomic_is_lock_free: (call) => isLockFree(call, false),
   __sync_bool_compare_and_swap: syncCompareAndSwap,
   __sync_val_compare_and_swap: syncCompareAndSwap,
   __sync_lock_test_and_set: exchange,

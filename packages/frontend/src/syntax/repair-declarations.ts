@@ -119,9 +119,13 @@ function declaratorPart(stream: Stream, name: Name, naming: Naming): void {
   attributes(stream, name.attributes);
   while (stream.text === "*") stream.write("*", stream.next().span, { qualifiers: qualifiers(stream, name) });
   if (stream.text === "(" && (naming === "required" || opensGroup(stream))) {
-    stream.pass();
+    // Only a pointer needs the brackets, and tree-sitter would take a parameter's `int (x[4])` for a function.
+    const matters = stream.peek(1).text === "*" || atAttribute(stream, 1);
+    if (matters) stream.pass();
+    else stream.next();
     declaratorPart(stream, name, naming);
-    stream.pass(")");
+    if (matters) stream.pass(")");
+    else stream.expect(")");
   } else {
     if (naming === "required" || (naming === "optional" && stream.atIdentifier()))
       ({ text: name.text, span: name.span } = stream.identifier());

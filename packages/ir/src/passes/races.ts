@@ -17,7 +17,7 @@ import { rewrite } from "../walk.ts";
 import { insert } from "./steps.ts";
 
 const ON_BEHALF =
-  /^(mem|str|stp|bcopy|bzero|qsort|bsearch|ato[il]|f?puts|f?write|perror|v?(f|sn?)?printf|__c2pml_print_string)/;
+  /^(mem|str|stp|bcmp|bcopy|bzero|rand_r|[ls]rand48|(warn|err)x?$|qsort|bsearch|ato[il]|f?puts|f?write|perror|v?(f|sn?)?printf|__c2pml_print_string)/;
 
 export function actsForUser({ site }: Statement): boolean {
   return site.library === undefined || ON_BEHALF.test(site.library);

@@ -16,6 +16,7 @@ import { asExpression, formSteps, tidyWords } from "./finish.ts";
 import { mapAtoms } from "./formulas.ts";
 import { Helpers, type Context } from "./memory/context.ts";
 import { lowerMemory } from "./memory/lower.ts";
+import { Order, choosesOrders } from "./memory/order.ts";
 import { planLayout } from "./memory/plan.ts";
 import { Processes } from "./memory/processes.ts";
 import { Survey } from "./memory/survey.ts";
@@ -45,13 +46,12 @@ export function generate(source: Program, asked: ModelOptions): GeneratedModel {
   const { span } = program.entry!;
   const site = { span, statement: span };
   const [storage, often, helpers] = [new Storage(site), ir.frequencies(program), new Helpers(site)];
-  const layout = planLayout(values, storage, {
-    options,
-    often,
-    threads: threads.count,
-    survey: new Survey(program, values),
-  });
-  const context: Context = { options, values, often, layout, storage, helpers };
+  const [survey, addresses] = [new Survey(program, values), ir.findAddressUses(program, values, often)];
+  if (choosesOrders(options)) survey.order(addresses);
+  const skew = addresses.bits ? (options.skew ?? 1) : 0;
+  const layout = planLayout(values, storage, { options, often, threads: threads.count, survey, values, skew });
+  const parts = { options, values, often, layout, storage, helpers };
+  const context: Context = { ...parts, order: new Order(parts, addresses) };
   const processes = new Processes(program, context, halts, threads.count);
   lowerMemory(program, context, processes, solo);
   const isHelper = (procedure: Procedure): boolean => helpers.comments.has(procedure);
@@ -108,6 +108,8 @@ export function generate(source: Program, asked: ModelOptions): GeneratedModel {
     text,
     property: formula ? "claim" : options.checks.has("livelock") ? "progress" : "safety",
     drainsAtReturns,
+    dependsOnLayoutAt: addresses.bits ?? (choosesOrders(options) ? addresses.distance : undefined),
+    dependsOnSkew: addresses.alignment,
     sourceMap: new ModelMap({
       emitted,
       offsets,

@@ -19,6 +19,8 @@ export type Note =
   /** The statement checks a family's marks, or one of its validity flags. */
   | { readonly kind: "leak" | "live"; readonly family: Family }
   | { readonly kind: "lock" | "unlock" }
+  /** The statement prints two slots: the object in the first has been chosen to lie below that in the second. */
+  | { readonly kind: "order"; readonly region: Region }
   | { readonly kind: "call" | "return"; readonly call: HarnessCall };
 
 export interface NotedSite extends Site {

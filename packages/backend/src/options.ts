@@ -1,5 +1,6 @@
 /** What the back end is asked for, and what it gives back. */
 
+import type { Site } from "@c2pml/ir";
 import type { Formula } from "@c2pml/promela";
 import type { Span } from "@c2pml/source";
 import type { SourceMap } from "./trace/source-map.ts";
@@ -37,6 +38,8 @@ export interface ModelOptions {
   readonly fences?: readonly { readonly file: string; readonly line: number }[];
   /** The calls of a harness are made, and their results are not judged. */
   readonly unjudged?: boolean;
+  /** Where an address has bits above its alignment: the lowest is set (1, the default), all are (-1), or none (0). */
+  readonly skew?: -1 | 0 | 1;
   /** Sizes by the name of their bound. A bound that is not listed starts small. */
   readonly bounds?: Readonly<Record<string, number>>;
   /** The bounds that will grow no more. A run that meets one is dropped, so a clean search proves nothing. */
@@ -51,6 +54,10 @@ export interface GeneratedModel {
   readonly property: "safety" | "claim" | "progress";
   /** Judging a call of the harness drains stores that hardware could keep buffered into the next call. */
   readonly drainsAtReturns: boolean;
+  /** Where the bits of an address decide something, and the model has only its own layout to go by. */
+  readonly dependsOnLayoutAt?: Site;
+  /** Another `skew` may lead to other runs. */
+  readonly dependsOnSkew: boolean;
   readonly sourceMap: SourceMap;
 }
 

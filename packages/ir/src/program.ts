@@ -22,6 +22,8 @@ export interface Global {
   /** An array has its full length, and a struct with an initialized flexible member room for it. */
   readonly type: Type;
   readonly span: Span;
+  /** What its address is a multiple of. Without one, it is 16. */
+  readonly alignment?: number;
   /** A ghost belongs to a monitor, not to the C program: it is never buffered and never races. */
   readonly storage: "static" | "thread" | "ghost";
   /** Constants and addresses, which do not overlap. All other bytes are 0. */

@@ -114,6 +114,8 @@ export interface Allocate extends Located {
   readonly target: Local;
   readonly size: Expression;
   readonly storage: "heap" | "stack";
+  /** What its address is a multiple of, an `unsigned long`. Without one, it is 16, as for `malloc`. */
+  readonly alignment?: Expression;
   /** The variable's type, or what the result of `malloc` is first converted to a pointer to: `void` if unknown. */
   readonly type: Type;
   /** Indeterminate, zeroed, or as much as fits of the heap block (or null pointer) that `realloc` was given. */

@@ -93,8 +93,12 @@ function withOperands(statement: Statement, map: (operand: Expression) => Expres
     case "release":
       return { address: map(statement.address), owner: map(statement.owner) };
     case "allocate": {
-      const { size, contents } = statement;
-      return { size: map(size), contents: typeof contents === "string" ? contents : map(contents) };
+      const { size, contents, alignment } = statement;
+      return {
+        size: map(size),
+        contents: typeof contents === "string" ? contents : map(contents),
+        alignment: alignment && map(alignment),
+      };
     }
     case "free":
       return { pointer: map(statement.pointer) };

@@ -4,7 +4,7 @@ import * as ir from "@c2pml/ir";
 import type { Expression, Extent, ScalarType, Values } from "@c2pml/ir";
 import { fail } from "@c2pml/source";
 import { cell, initialize, type Storage } from "../storage.ts";
-import { regionOf, slotCount, typeName, type Column, type Family, type Layout } from "./layout.ts";
+import { addressOf, regionOf, slotCount, typeName, type Column, type Family, type Layout } from "./layout.ts";
 import { Linear } from "./linear.ts";
 import type { Survey } from "./survey.ts";
 
@@ -115,7 +115,7 @@ export function encode(value: Expression, layout: Layout, values: Values): bigin
     const { base, constant } = ir.dissect(part);
     if (base.kind !== "global") return undefined;
     const { pool, family } = layout.homes.get(values.objectOf(base.global))!;
-    return ir.constant(pool.firstSlot * family.region.window + constant / family.region.unit, part.type);
+    return ir.constant(addressOf(family.region, pool, pool.firstSlot) + constant / family.region.unit, part.type);
   });
   return lowered.kind === "constant" ? lowered.value : 0n;
 }

@@ -5,6 +5,7 @@ import { INT, VOID, code, procedureAddress, remembered } from "@c2pml/ir";
 import type { ModelOptions } from "../options.ts";
 import type { Storage } from "../storage.ts";
 import type { Layout } from "./layout.ts";
+import type { Order } from "./order.ts";
 
 export interface Context {
   readonly options: ModelOptions;
@@ -13,6 +14,7 @@ export interface Context {
   readonly layout: Layout;
   readonly storage: Storage;
   readonly helpers: Helpers;
+  readonly order: Order;
 }
 
 /** The procedures that state allocation and the like once. Each becomes an `inline`, so it returns only at its end. */

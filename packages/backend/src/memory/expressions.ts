@@ -5,7 +5,7 @@ import type { Code, Expression, Local, Statement, Value } from "@c2pml/ir";
 import type { Shown } from "../notes.ts";
 import { loweredType } from "./columns.ts";
 import type { Context } from "./context.ts";
-import { regionOf, type Region } from "./layout.ts";
+import { addressOf, regionOf, slotOf, type Region } from "./layout.ts";
 import { reachBound } from "./plan.ts";
 
 const long = (value: number): Expression => ir.constant(value, ir.LONG);
@@ -51,7 +51,7 @@ export class Operands {
         return ir.variable(this.local(expression.local));
       case "global": {
         const { pool, family } = this.context.layout.homes.get(this.context.values.objectOf(expression.global))!;
-        return long(pool.firstSlot * family.region.window);
+        return long(addressOf(family.region, pool, pool.firstSlot));
       }
       case "offset":
         return this.moved(expression);
@@ -87,7 +87,8 @@ export class Operands {
     return lowered;
   }
 
-  private binary({ operator, left, right }: ir.Binary): Expression {
+  private binary(part: ir.Binary): Expression {
+    const { operator, left, right } = part;
     if (operator === "&&" || operator === "||") {
       const first = this.lower(left);
       return ir.binary(operator, first, this.guarded(operator === "&&" ? first : ir.not(first), right));
@@ -99,10 +100,13 @@ export class Operands {
             [left, right].flatMap((side) => this.valueOf(side).objects),
           )
         : undefined;
-    if (operator === "distance")
-      return ir.binary("*", ir.binary("-", this.lower(left), this.lower(right)), long(region?.unit ?? 1));
-    const isOrdered = operator !== "==" && operator !== "!=" && (region?.exposed ?? true);
-    return ir.binary(operator, this.unsigned(left, isOrdered), this.unsigned(right, isOrdered));
+    const isOrdered = !["==", "!=", "distance"].includes(operator) && (region?.exposed ?? true);
+    const [a, b] = [this.unsigned(left, isOrdered), this.unsigned(right, isOrdered)];
+    const plain =
+      operator === "distance"
+        ? ir.binary("*", ir.binary("-", a, b), long(region?.unit ?? 1))
+        : ir.binary(operator, a, b);
+    return this.context.order.apply({ part, at: this.at, guards: this.guards }, [a, b], plain, this.out);
   }
 
   private moved(expression: ir.Offset): Expression {
@@ -123,13 +127,11 @@ export class Operands {
   }
 
   /** A pointer that left its window would seem to point into another object. */
-  private checkWindow(from: Expression, to: Expression, { window, margin, exposed, firstSlot, endSlot }: Region): void {
-    const slotOf = (pointer: Expression): Expression =>
-      ir.binary(">>", ir.plus(pointer, margin), ir.constant(Math.log2(window)));
-    const isNumber = exposed
-      ? [ir.binary("<", slotOf(from), long(firstSlot)), ir.binary(">=", slotOf(from), long(endSlot))]
-      : [];
-    const stays = ir.or(...this.guards.map(ir.not), ...isNumber, ir.equals(slotOf(to), slotOf(from)));
+  private checkWindow(from: Expression, to: Expression, region: Region): void {
+    const { margin, exposed, firstSlot, endSlot } = region;
+    const slot = slotOf(from, region);
+    const isNumber = exposed ? [ir.binary("<", slot, long(firstSlot)), ir.binary(">=", slot, long(endSlot))] : [];
+    const stays = ir.or(...this.guards.map(ir.not), ...isNumber, ir.equals(slotOf(to, region), slot));
     const bound = reachBound(this.context);
     if (bound.next !== undefined && margin > 0)
       this.out.limit(stays, "how far a pointer may move from its object", bound);
@@ -137,8 +139,8 @@ export class Operands {
   }
 }
 
-function staysInWindow({ offsets, numbers, flags }: Value, { window, margin, unit, exposed }: Region): boolean {
-  const inside = ir.between(-margin * unit, (window - margin) * unit - 1);
+function staysInWindow({ offsets, numbers, flags }: Value, { window, margin, slack, unit, exposed }: Region): boolean {
+  const inside = ir.between(slack - margin * unit, (window - margin) * unit - slack - 1);
   const nullStays = exposed || ir.isWithin(ir.wrapped(numbers, ir.LONG), inside);
   return nullStays && !(flags & ir.WILD) && ir.isWithin(ir.between(offsets.start, ir.lastOffset(offsets)), inside);
 }

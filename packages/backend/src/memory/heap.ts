@@ -7,12 +7,13 @@ import * as ir from "@c2pml/ir";
 import type { Allocate, Code, Expression, Free } from "@c2pml/ir";
 import { noted } from "../notes.ts";
 import { cell } from "../storage.ts";
+import { MOST_ALIGNED } from "./alignment.ts";
 import type { Collector } from "./collector.ts";
 import { forEachCell } from "./columns.ts";
 import type { Context } from "./context.ts";
 import type { Operands } from "./expressions.ts";
 import { slotCount, typeName, type Column, type Family, type Pool } from "./layout.ts";
-import { forEachFamily, perSlot, targetOf } from "./places.ts";
+import { forEachFamily, perSlot, targetOf, unskewed } from "./places.ts";
 
 export function stemOf(family: Family): string {
   return family.name.replace(/_mem$/, "");
@@ -39,8 +40,9 @@ export class Heap {
 
   allocate(statement: Allocate, operands: Operands): void {
     const { out } = operands;
-    const { layout, values, options } = this.context;
-    const { family, pool } = layout.homes.get(values.objectOf(statement))!;
+    const { layout, values, options, often } = this.context;
+    const object = values.objectOf(statement);
+    const { family, pool } = layout.homes.get(object)!;
     const { contents, storage, target } = statement;
     const size = operands.lower(statement.size);
     if (family.capacityBound) {
@@ -51,12 +53,20 @@ export class Heap {
         family.capacityBound,
       );
     }
+    if (family.region.exposed && statement.alignment && statement.alignment.kind !== "constant") {
+      const isGranted = ir.binary("<=", operands.lower(statement.alignment), ir.constant(MOST_ALIGNED, size.type));
+      out.limit(isGranted, `an alignment above ${MOST_ALIGNED} that is no constant`, { name: "alignment", size: 0 });
+    }
     let slot: Expression = ir.constant(pool.firstSlot);
     if (pool.policy !== "fixed") {
       const found = ir.temporary(ir.INT, "slot");
       out.add({ kind: "call", target: found, callee: this.allocator(family, pool), arguments: [], site: out.site });
       slot = ir.variable(found);
-    } else if (family.valid) revive(family, slot, out);
+    } else {
+      if (often.ofStatement(statement, object.procedure!) > 1)
+        this.context.order.forget(family.region, pool, slot, out);
+      if (family.valid) revive(family, slot, out);
+    }
 
     const isReused = options.free === "reuse" && storage === "heap" && pool.policy !== "fixed";
     if (isReused && contents === "zero") fill(family.columns, slot, "zero", out);
@@ -66,7 +76,8 @@ export class Heap {
     if (typeof contents !== "string") this.takeOver(contents, family, slot, operands);
     if (family.sizes) out.store(perSlot(family.sizes, family, slot), ir.cast(size, ir.INT));
 
-    const pointer = ir.binary("*", ir.cast(slot, ir.LONG), ir.constant(family.region.window, ir.LONG));
+    const start = ir.binary("*", ir.cast(slot, ir.LONG), ir.constant(family.region.window, ir.LONG));
+    const pointer = ir.plus(start, pool.skew);
     const isShown = storage === "heap" && !target.temporary;
     const note = isShown
       ? ({ kind: "assign", name: target.name, type: target.type, region: family.region } as const)
@@ -115,7 +126,7 @@ export class Heap {
       if (!target) return;
       const offset =
         value.flags & ir.WILD
-          ? ir.binary("%", operands.lower(pointer), ir.constant(target.region.window, ir.LONG))
+          ? ir.binary("%", unskewed(operands, pointer, value.objects), ir.constant(target.region.window, ir.LONG))
           : target.offset.expression;
       isBlock(ir.equals(offset, 0));
       forEachFamily(target, out, isBlock, (family, pools, slot) => {
@@ -184,6 +195,7 @@ export class Heap {
           );
         else out.limit(isRoom, "the number of allocations", { name: "allocations", size });
         if (used) out.store(used, ir.plus(ir.variable(slot), 1 - firstSlot));
+        else this.context.order.forget(family.region, pool, ir.variable(slot), out);
         if (reuses && options.checks.has("uninit")) fill(family.columns, ir.variable(slot), "indeterminate", out);
       };
       if (reuses) {

@@ -3,13 +3,15 @@
  *
  * Objects that one pointer may lead to form a *region*, which gives each of them a slot. A pointer is
  * `slot * window + offset / unit`. Where pointers only ever point at whole objects the window is 1, and a pointer is the
- * index of the paper's `node_mem[p]`. Slot 0 is the null pointer's.
+ * index of the paper's `node_mem[p]`. Slot 0 is the null pointer's. Where the bits of an address matter, an
+ * object starts a little off its slot, so that it is aligned as it was promised and no further.
  *
  * Within a region, objects of one shape form a *family*, with one *column* for each scalar of that shape. Each object, or
  * each statement that allocates, has a *pool* of the family's slots.
  */
 
-import type { Bound, Global, MemoryObject, Offsets, Procedure, ScalarType, Type } from "@c2pml/ir";
+import * as ir from "@c2pml/ir";
+import type { Bound, Expression, Global, MemoryObject, Offsets, Procedure, ScalarType, Type } from "@c2pml/ir";
 
 export interface Region {
   readonly families: Family[];
@@ -18,6 +20,8 @@ export interface Region {
   window: number;
   /** How far before its object a pointer may stand, in units. */
   margin: number;
+  /** The most that one of its objects is skewed by, either way. */
+  slack: number;
   /** Its pointers are also integers, so they count in bytes and stay clear of small numbers. */
   readonly exposed: boolean;
   /** A scan of memory may miss some of its pointers. */
@@ -62,6 +66,8 @@ export interface Pool {
   readonly bound?: Bound;
   /** An access can find its object freed. */
   readonly mortal: boolean;
+  /** How many bytes after the start of its slot an object starts. */
+  readonly skew: number;
   firstSlot: number;
 }
 
@@ -88,6 +94,16 @@ export interface Layout {
 
 export function regionOf(layout: Layout, objects: readonly MemoryObject[]): Region | undefined {
   return layout.homes.get(objects[0])?.family.region;
+}
+
+/** The pointer to the start of the object in a slot. */
+export function addressOf({ window }: Region, { skew }: Pool, slot: number): number {
+  return slot * window + skew;
+}
+
+/** The slot whose window a `long` lies in. */
+export function slotOf(pointer: Expression, { window, margin }: Region): Expression {
+  return ir.binary(">>", ir.plus(pointer, margin), ir.constant(Math.log2(window)));
 }
 
 export function slotCount({ firstSlot, endSlot }: Family): number {

@@ -12,7 +12,7 @@ import { doubtBound } from "../bounds.ts";
 import { cell } from "../storage.ts";
 import { cellAt, columnsAt } from "./columns.ts";
 import type { Operands } from "./expressions.ts";
-import { regionOf, slotCount, type Column, type Family, type Pool, type Region } from "./layout.ts";
+import { regionOf, slotCount, slotOf, type Column, type Family, type Pool, type Region } from "./layout.ts";
 import { Linear } from "./linear.ts";
 
 const GUESS = "the assumption that an access agrees with the type of its object";
@@ -44,7 +44,7 @@ export function targetOf(
   complain: (condition: Expression, fault: "null" | "stray") => void,
 ): Target | undefined {
   const { layout } = operands.context;
-  const value = operands.lower(pointer);
+  const value = unskewed(operands, pointer, objects);
   const isAtLeast = (least: number): Expression => ir.binary(">=", value, ir.constant(least, ir.LONG));
   const region = regionOf(layout, objects);
   if (!region) {
@@ -83,6 +83,26 @@ export function targetOf(
       .times(unit),
     candidates,
   };
+}
+
+/** The pointer as it would be if its object started where its slot does. */
+export function unskewed(operands: Operands, pointer: Expression, objects: readonly MemoryObject[]): Expression {
+  const value = operands.lower(pointer);
+  const region = regionOf(operands.context.layout, objects);
+  if (!region?.slack) return value;
+  const pools = candidatesOf(objects, operands)
+    .flatMap(([, own]) => own)
+    .sort((a, b) => a.firstSlot - b.firstSlot)
+    .filter(({ skew }, index, all) => skew !== all[index - 1]?.skew);
+  const long = (number: number): Expression => ir.constant(number, ir.LONG);
+  const skew = pools
+    .slice(1)
+    .reduce(
+      (earlier, pool) =>
+        ir.select(ir.binary(">=", slotOf(value, region), long(pool.firstSlot)), long(pool.skew), earlier),
+      long(pools[0].skew),
+    );
+  return ir.binary("-", value, skew);
 }
 
 function candidatesOf(objects: readonly MemoryObject[], { context }: Operands): [Family, Pool[]][] {

@@ -5,6 +5,7 @@ import type { Bound, MemoryObject, Type, Values } from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
 import { boundOf } from "../bounds.ts";
 import { initialize, type Storage } from "../storage.ts";
+import { alignmentOf, skewOf } from "./alignment.ts";
 import { addColumns, fillColumns } from "./columns.ts";
 import { slotCount, typeName, type Family, type Layout, type Pool, type Region } from "./layout.ts";
 import { isPrivate, poolsOf, type PoolContext } from "./pools.ts";
@@ -57,7 +58,7 @@ export function reachBound({ options }: Pick<PoolContext, "options">): Bound {
 }
 
 function arrange(context: PoolContext): Layout {
-  const { survey } = context;
+  const { survey, values } = context;
   const homes = new Map<MemoryObject, { family: Family; pool: Pool }>();
   const names = new Map<string, number>();
   const unique = (name: string): string => `${name}#${names.set(name, (names.get(name) ?? 0) + 1).get(name)}`;
@@ -71,6 +72,7 @@ function arrange(context: PoolContext): Layout {
       unit: unit || 1,
       window: 1,
       margin: 0,
+      slack: exposed ? Math.max(...objects.map((object) => Math.abs(skewOf([object], values, context.skew)))) : 0,
       exposed,
       disguised: has("disguised"),
       firstSlot: 1,
@@ -80,8 +82,9 @@ function arrange(context: PoolContext): Layout {
     if (unit > 0) {
       const needed = Math.max(...shapes.map(({ capacity }) => Math.ceil(capacity / unit) + 1));
       const loose = exposed || has("loose");
+      const aligned = exposed ? [64, 8 * region.slack, ...objects.map((object) => alignmentOf(object, values))] : [];
       region.window =
-        2 ** Math.ceil(Math.log2(loose ? Math.max(2 * needed, reachBound(context).size, exposed ? 64 : 0) : needed));
+        2 ** Math.ceil(Math.log2(loose ? Math.max(2 * needed, reachBound(context).size, ...aligned) : needed));
       region.margin = loose ? region.window / 4 : 0;
       if (exposed) region.firstSlot = region.endSlot = Math.ceil((FIRST_ADDRESS + region.margin) / region.window);
     }
@@ -148,7 +151,7 @@ function familyOf(
 ): Family {
   const [first] = objects;
   const allocation = ir.allocationOf(first);
-  const pools = poolsOf(unique(`slots for ${typeName(shape.type)}`), objects, region.disguised, context);
+  const pools = poolsOf(unique(`slots for ${typeName(shape.type)}`), objects, region, context);
   const firstSlot = region.endSlot;
   for (const pool of pools) [pool.firstSlot, region.endSlot] = [region.endSlot, region.endSlot + pool.size];
   const isVariable = objects.length === 1 && allocation?.storage !== "heap";

@@ -1,9 +1,10 @@
 /** Decides how many slots each object needs, and when one may be used again. */
 
-import { allocationOf, type Frequencies, type MemoryObject } from "@c2pml/ir";
+import { allocationOf, groupBy, type Frequencies, type MemoryObject, type Values } from "@c2pml/ir";
 import { boundOf } from "../bounds.ts";
 import { isOn, type ModelOptions } from "../options.ts";
-import type { Pool } from "./layout.ts";
+import { skewOf } from "./alignment.ts";
+import type { Pool, Region } from "./layout.ts";
 import type { Survey } from "./survey.ts";
 
 /** Up to this many allocations each get a slot of their own. */
@@ -15,32 +16,37 @@ export interface PoolContext {
   readonly survey: Survey;
   readonly often: Frequencies;
   readonly threads: number;
+  readonly values: Values;
+  /** Which way objects are moved off the start of their slots, if their addresses are also integers. */
+  readonly skew: -1 | 0 | 1;
 }
 
 /** Whether the object can be a local of its process: no pointer to it leaves its procedure or outlives it. */
 export function isPrivate(object: MemoryObject, survey: Survey): boolean {
-  const { outlived, passed, holdsPointers } = survey.of(object);
-  return allocationOf(object)?.storage === "stack" && !outlived && !passed && !holdsPointers;
+  const { outlived, passed, holdsPointers, ordered } = survey.of(object);
+  return allocationOf(object)?.storage === "stack" && !outlived && !passed && !holdsPointers && !ordered;
 }
 
 /** The pools of one family: globals first, then the stack, then the heap. */
 export function poolsOf(
   name: string,
   objects: readonly MemoryObject[],
-  disguised: boolean,
+  { disguised, exposed }: Region,
   context: PoolContext,
 ): Pool[] {
-  const { options } = context;
+  const { options, values } = context;
+  const skew = (members: readonly MemoryObject[]): number => skewOf(members, values, exposed ? context.skew : 0);
   const heap = objects.filter((object) => allocationOf(object)?.storage === "heap");
   const shares = heap.length > 0 && (options.free === "reuse" || !isOn(options, "fixed-slots"));
   const ordered = [
     ...objects.filter((object) => !allocationOf(object)).map((object) => [object]),
     ...objects.filter((object) => allocationOf(object)?.storage === "stack").map((object) => [object]),
-    ...(shares ? [heap] : heap.map((object) => [object])),
+    ...groupBy(heap, (object) => (!shares ? object : options.free === "reuse" ? 0 : skew([object]))).values(),
   ];
   return ordered.map((members, index) => ({
     ...poolOf(`${name}/${index}`, members, disguised, context),
     objects: members,
+    skew: skew(members),
     firstSlot: 0,
   }));
 }
@@ -50,7 +56,7 @@ function poolOf(
   objects: readonly MemoryObject[],
   disguised: boolean,
   { options, survey, often, threads }: PoolContext,
-): Omit<Pool, "objects" | "firstSlot"> {
+): Omit<Pool, "objects" | "firstSlot" | "skew"> {
   const [object] = objects;
   const storage = allocationOf(object)?.storage;
   if (!storage) return { storage: "static", policy: "fixed", size: 1, mortal: false };

@@ -25,6 +25,8 @@ export interface Traits {
   outlived?: boolean;
   /** A pointer to it is passed to a call. */
   passed?: boolean;
+  /** The model chooses where it lies among the others. */
+  ordered?: boolean;
   /** It may hold a pointer to an object that is allocated, which a collector would have to see. */
   holdsPointers?: boolean;
   /** The largest struct that it is accessed as, from its start. */
@@ -76,6 +78,14 @@ export class Survey {
     const news = !this.of(objects[0]).exposed;
     for (const object of objects) this.of(object).exposed = true;
     return this.regions.merge([(this.firstExposed ??= objects[0]), ...objects]) || news;
+  }
+
+  /** Each object that is put in order needs a slot of its own, and a difference needs whole objects between them. */
+  order({ orderings }: ir.AddressUses): void {
+    for (const [{ operator }, objects] of [...orderings.values()].flatMap((parts) => [...parts])) {
+      this.mark({ objects }, { ordered: true });
+      if (operator === "distance") this.expose(objects);
+    }
   }
 
   private mark({ objects }: Pick<Value, "objects">, traits: Partial<Traits>): void {

@@ -18,6 +18,7 @@ function allocate(
   size: ir.Expression,
   contents: ir.Allocate["contents"] = "indeterminate",
   storage: ir.Allocate["storage"] = "heap",
+  alignment?: ir.Expression,
 ): Value {
   const type = measured ? cx.linker.types.of(measured) : ir.VOID;
   const target = ir.temporary(ir.pointerTo(type));
@@ -26,6 +27,7 @@ function allocate(
     site: cx.code.site(span),
     target,
     size,
+    alignment,
     storage,
     type,
     contents,
@@ -34,6 +36,12 @@ function allocate(
   cx.code.emit(statement);
   cx.code.untypedBlocks.set(result.expression, statement);
   return result;
+}
+
+const PAGE_SIZE = ir.constant(4096, ir.UNSIGNED_LONG);
+
+function allocateAligned(call: Call, alignment: ir.Expression, size: ir.Expression): Value {
+  return allocate(call, size, "indeterminate", "heap", alignment);
 }
 
 /** The function keeps one pointer for each call of `alloca` in it, and frees them all on its way out. */
@@ -61,7 +69,8 @@ function posixMemalign(call: Call): Value {
   const { cx, span } = call;
   const place = target(call, 0);
   const type = pointeeOf(given(call, 0));
-  write(cx, { ...place, type: type?.kind === "pointer" ? type : VOID_POINTER }, allocate(call, size(call, 2)), span);
+  const block = allocateAligned(call, size(call, 1), size(call, 2));
+  write(cx, { ...place, type: type?.kind === "pointer" ? type : VOID_POINTER }, block, span);
   return integerValue(0);
 }
 
@@ -71,15 +80,15 @@ function free(call: Call): Value {
 
 export const ALLOCATION: Builtins = {
   malloc: (call) => allocate(call, size(call, 0)),
-  valloc: (call) => allocate(call, size(call, 0)),
+  valloc: (call) => allocateAligned(call, PAGE_SIZE, size(call, 0)),
   calloc: (call) => allocate(call, ir.binary("*", size(call, 0), size(call, 1)), "zero"),
   realloc: (call) => {
     const result = allocate(call, size(call, 1), argument(call, 0, VOID_POINTER));
     free(call);
     return result;
   },
-  aligned_alloc: (call) => allocate(call, size(call, 1)),
-  memalign: (call) => allocate(call, size(call, 1)),
+  aligned_alloc: (call) => allocateAligned(call, size(call, 0), size(call, 1)),
+  memalign: (call) => allocateAligned(call, size(call, 0), size(call, 1)),
   posix_memalign: posixMemalign,
   alloca,
   free,

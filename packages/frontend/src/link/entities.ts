@@ -6,7 +6,7 @@ import { bind, checkObjectType } from "../lower/declarations.ts";
 import { adjustParameter, resolveTypeName } from "../lower/declarators.ts";
 import { flatten } from "../lower/initializers.ts";
 import { stringText } from "../lower/literals.ts";
-import { hasAttribute } from "../lower/specifiers.ts";
+import { hasAttribute, requestedAlignment } from "../lower/specifiers.ts";
 import { parseBody } from "../syntax/parse.ts";
 import type { Attribute, Body, Declaration, Declarator, TypeName } from "../syntax/tree.ts";
 import { compatible, hasVariableSize, isComplete, sizeOf, spell } from "../types/types.ts";
@@ -54,6 +54,7 @@ export function declareEntity(cx: Context, declared: Declared): void {
     binding.type = definition.type;
     define(cx, entity, definition);
   }
+  if (entity.definition?.kind === "object") entity.definition.aligned = requestedAlignment(cx, entity.attributes);
 }
 
 function saysAll(type: Type): boolean {
@@ -80,7 +81,8 @@ function objectDefinition(
   const flat = declarator.initializer && flatten(cx, type, declarator.initializer);
   const storage = declaration.specifiers.threadLocal ? "thread" : "static";
   const yields = !flat || hasAttribute(attributes, "weak");
-  return { kind: "object", name, span, cx, type: flat?.type ?? type, flat, storage, yields };
+  const aligned = requestedAlignment(cx, attributes);
+  return { kind: "object", name, span, cx, type: flat?.type ?? type, flat, storage, yields, aligned };
 }
 
 function functionDefinition(cx: Context, declared: Declared, body: Body): FunctionDefinition {

@@ -66,6 +66,8 @@ export interface ObjectDefinition extends Defined {
   readonly kind: "object";
   type: Type;
   readonly storage: "static" | "thread";
+  /** The greatest alignment that a declaration of it asks for. */
+  aligned?: number;
   flat?: Flattened;
   global?: ir.Global;
   /** Why its initial contents cannot be modelled. */

@@ -9,7 +9,16 @@ import { staticContents } from "../lower/initialization.ts";
 import { hasAttribute } from "../lower/specifiers.ts";
 import { newName } from "../syntax/repair-declarations.ts";
 import type { Expression, TypeName } from "../syntax/tree.ts";
-import { arrayOf, isScalar, pointerTo, sizeOf, unqualified, type FunctionType, type Type } from "../types/types.ts";
+import {
+  arrayOf,
+  isScalar,
+  pointerTo,
+  sizeOf,
+  unqualified,
+  variableAlignment,
+  type FunctionType,
+  type Type,
+} from "../types/types.ts";
 import type { Entity, FunctionDefinition, Linker, ObjectDefinition } from "./linker.ts";
 
 export function entityPlace(cx: Context, entity: Entity, type: Type, span: Span): MemoryPlace {
@@ -53,7 +62,9 @@ function fixedValue(definition: ObjectDefinition, seenAs: Type): Value | undefin
 export function globalOf(cx: Context, definition: ObjectDefinition, span: Span): ir.Global {
   if (!definition.global) {
     const { name, storage } = definition;
-    definition.global = { name, span: definition.span, storage, type: objectType(cx.linker, definition), initial: [] };
+    const type = objectType(cx.linker, definition);
+    const alignment = variableAlignment(definition.type, definition.aligned);
+    definition.global = { name, span: definition.span, storage, type, alignment, initial: [] };
     const contents = staticContents(definition);
     if (Array.isArray(contents)) for (const value of contents) definition.global.initial.push(value);
     else definition.refusal = contents;

@@ -20,6 +20,7 @@ export class Strings {
       type: { kind: "array", element: core, length: units.length + 1 },
       span,
       storage: "static",
+      alignment: ir.sizeOf(core),
       initial: units.flatMap((unit, index) =>
         unit ? [{ offset: index * ir.sizeOf(core), value: ir.constant(unit, core) }] : [],
       ),

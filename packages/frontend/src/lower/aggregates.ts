@@ -9,7 +9,7 @@ import * as ir from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
 import { describePart } from "../syntax/describe.ts";
 import { partsOf } from "../types/leaves.ts";
-import { sizeExpression, type Type } from "../types/types.ts";
+import { sizeExpression, variableAlignment, type Type } from "../types/types.ts";
 import type { Mutable } from "./code.ts";
 import type { Context } from "./context.ts";
 import { displaced } from "./operators.ts";
@@ -85,7 +85,7 @@ export function fillObject(cx: Context, type: ir.Type, object: Located, byte: bi
 }
 
 /** The allocation of a stack object, which the caller puts in its place. */
-export function stackObject(cx: Context, type: Type, span: Span, name?: string): Mutable<ir.Allocate> {
+export function stackObject(cx: Context, type: Type, span: Span, name?: string, aligned = 0): Mutable<ir.Allocate> {
   const core = cx.linker.types.of(type);
   const target = { name: name ?? "tmp", type: ir.pointerTo(core), temporary: name === undefined };
   const site = cx.code.site(span);
@@ -94,6 +94,7 @@ export function stackObject(cx: Context, type: Type, span: Span, name?: string):
     site,
     target,
     size: sizeExpression(type),
+    alignment: ir.constant(variableAlignment(type, aligned), ir.UNSIGNED_LONG),
     storage: "stack",
     type: core,
     contents: "indeterminate",

@@ -112,7 +112,10 @@ export function isFixed(type: Type, { expression }: Pick<Value, "expression">): 
   return (type.qualifiers & (CONST | VOLATILE)) === CONST && type.kind === "integer" && expression.kind === "constant";
 }
 
-function defineStackObject(cx: Context, { name, span, type, declarator, declaration }: Declared): MemoryPlace {
+function defineStackObject(
+  cx: Context,
+  { name, span, type, attributes, declarator, declaration }: Declared,
+): MemoryPlace {
   const { initializer } = declarator;
   // The initializer may name the object, before it has given the object its length.
   const place: Mutable<MemoryPlace> = memoryAt(type, { address: ir.constant(0, ir.VOID_POINTER), text: name });
@@ -120,7 +123,7 @@ function defineStackObject(cx: Context, { name, span, type, declarator, declarat
   const flat = initializer && flatten(cx, type, initializer);
   place.type = flat?.type ?? type;
   checkObjectType(name, place.type, span);
-  const object = stackObject(cx, place.type, span, name);
+  const object = stackObject(cx, place.type, span, name, requestedAlignment(cx, attributes));
   place.address = ir.variable(object.target);
   cx.code.lifetimes.add(object, false);
   if (flat)
@@ -130,10 +133,12 @@ function defineStackObject(cx: Context, { name, span, type, declarator, declarat
   return place;
 }
 
-function defineVariableArray(cx: Context, { name, span, type, declarator: { initializer } }: Declared): MemoryPlace {
+function defineVariableArray(cx: Context, declared: Declared): MemoryPlace {
+  const { name, span, type, attributes } = declared;
+  const { initializer } = declared.declarator;
   if (initializer && (initializer.kind !== "list" || initializer.items.length > 0))
     fail(span, "a variable-length array cannot have an initializer");
-  const object = stackObject(cx, type, span, name);
+  const object = stackObject(cx, type, span, name, requestedAlignment(cx, attributes));
   cx.code.emit({ ...object, contents: initializer ? "zero" : "indeterminate" });
   cx.code.lifetimes.untilBlockEnds(freeing(object.target));
   const place = memoryAt(type, { address: ir.variable(object.target), text: name });

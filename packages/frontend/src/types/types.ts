@@ -212,6 +212,12 @@ export function sizeExpression(type: Type): ir.Expression {
   return ir.binary("*", length, sizeExpression(type.element));
 }
 
+/** Of a variable, whose declaration may ask for one. The ABI aligns an array of 16 bytes or more to 16. */
+export function variableAlignment(type: Type, requested = 0): number {
+  const isLarge = type.kind === "array" && (hasVariableSize(type) || sizeOf(type) >= 16);
+  return Math.max(requested, alignmentOf(type), isLarge ? 16 : 1);
+}
+
 export function alignmentOf(type: Type): number {
   if (type.alignment) return type.alignment;
   if (type.kind === "array") return alignmentOf(type.element);

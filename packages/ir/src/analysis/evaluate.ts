@@ -16,6 +16,7 @@ import {
   joinValues,
   numeric,
   pointerInto,
+  promisedAlignment,
   unionOf,
   type MemoryObject,
   type Value,
@@ -24,8 +25,10 @@ import {
 export type Environment = Map<Local, Value>;
 
 const ADDRESSES = interval.between(1, 2 ** 31 - 1);
-/** The low bits of an address, which every object's alignment in the model leaves free for tags. */
-const TAGS = interval.between(0, 63);
+/** On x86-64 the bits above these are 0 in every address of a program. */
+export const ADDRESS_BITS = 47;
+/** Offsets are followed through tags and masks up to this, also where an object is aligned to less. */
+const TAG_ROOM = 64;
 const SMALL = interval.between(-(2 ** 31), 2 ** 31);
 const MIRRORED = { "==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<=" } as const;
 const NEGATED = { "==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<" } as const;
@@ -206,7 +209,15 @@ function withAddress(
   const { offsets } = address;
   if (other.objects.length > 0) return lost(operator === "|" ? 0 : DISGUISED);
   const operand = interval.wrapped(other.numbers, bits >= 64 ? LONG : INT);
-  const isTag = interval.isWithin(other.numbers, TAGS);
+  const promised = promisedAlignment(address.objects);
+  const room = Math.max(promised, TAG_ROOM);
+  const isTag = interval.isWithin(other.numbers, interval.between(0, operator === "%" ? room : room - 1));
+  const isPlain = !(flags & DISGUISED);
+  /** Rounding down to more than is promised may lead to before the object. */
+  const roundedDown = (alignment: number): Value["offsets"] =>
+    alignment <= promised
+      ? alignedDown(offsets, alignment)
+      : added(alignedDown(offsets, promised), scaled(interval.between(1 - alignment / promised, 0), promised));
   switch (operator) {
     case "+":
     case "-":
@@ -218,18 +229,20 @@ function withAddress(
     case "^": {
       if (!isTag) return lost(operator === "|" ? 0 : DISGUISED);
       const alignment = 2 ** other.numbers.hi.toString(2).length;
-      return at(added(alignedDown(offsets, alignment), scaled(interval.between(0, alignment - 1), 1)));
+      return at(added(roundedDown(alignment), scaled(interval.between(0, alignment - 1), 1)));
     }
     case "&": {
-      if (isTag && !(flags & DISGUISED)) return numeric(numbers, flags & UNWRITTEN);
+      if (isTag && isPlain) return numeric(numbers, flags & UNWRITTEN);
       const cleared = Number(BigInt.asUintN(32, -other.numbers.lo));
       const aligns =
-        other.numbers.lo === other.numbers.hi && cleared > 0 && cleared <= 64 && (cleared & (cleared - 1)) === 0;
-      return aligns ? at(alignedDown(offsets, cleared)) : lost(0);
+        other.numbers.lo === other.numbers.hi && cleared > 0 && cleared <= TAG_ROOM && (cleared & (cleared - 1)) === 0;
+      return aligns ? at(roundedDown(cleared)) : lost(0);
     }
     case "%":
-      return address === a && isTag && !(flags & DISGUISED) ? numeric(numbers, flags & UNWRITTEN) : lost(DISGUISED);
+      return address === a && isTag && isPlain ? numeric(numbers, flags & UNWRITTEN) : lost(DISGUISED);
     default: {
+      const leavesTag = operator === ">>" && bits === 64 && address === a && other.numbers.lo >= ADDRESS_BITS;
+      if (leavesTag && isPlain && other.numbers.hi < 64n) return numeric(numbers, flags & UNWRITTEN);
       const movesHalf = bits === 128 && address === a && other.numbers.lo === 64n && other.numbers.hi === 64n;
       return lost(movesHalf && (operator === "<<" || operator === ">>") ? 0 : DISGUISED);
     }

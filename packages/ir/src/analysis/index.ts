@@ -1,3 +1,4 @@
+export { findAddressUses, type AddressUses } from "./addresses.ts";
 export * from "./calls.ts";
 export { Classes, groupBy, remembered } from "./components.ts";
 export * from "./flow.ts";

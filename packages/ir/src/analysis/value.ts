@@ -24,6 +24,23 @@ export function globalOf({ origin }: MemoryObject): Global | undefined {
   return "initial" in origin ? origin : undefined;
 }
 
+/** What `malloc` aligns to. */
+const HEAP_ALIGNMENT = 16;
+
+/** What an allocation that asks for an alignment gets. glibc rounds it up to a power of two, and to that of `malloc`. */
+export function grantedAlignment({ storage }: Allocate, asked: bigint | number): number {
+  return 2 ** Math.ceil(Math.log2(Math.max(Number(asked), storage === "heap" ? HEAP_ALIGNMENT : 1)));
+}
+
+/** What the addresses of all these objects are sure to be multiples of. */
+export function promisedAlignment(objects: readonly MemoryObject[]): number {
+  return objects.reduce((least, { origin }) => {
+    if ("initial" in origin) return Math.min(least, origin.alignment ?? HEAP_ALIGNMENT);
+    const isKnown = "contents" in origin && origin.alignment?.kind === "constant";
+    return Math.min(least, isKnown ? grantedAlignment(origin, origin.alignment.value) : HEAP_ALIGNMENT);
+  }, 2 ** 28);
+}
+
 /** It may have been left unwritten. */
 export const UNWRITTEN = 1;
 /** It may be an address in one run and a number other than null in another. */

@@ -179,7 +179,17 @@ function lowerThreadLocal(program: Program, global: Global, roots: ReadonlySet<P
     );
     const setUp = code(site, (out) => {
       const size = constant(sizeOf(global.type), UNSIGNED_LONG);
-      out.add({ kind: "allocate", target, size, storage: "stack", type: global.type, contents: "zero", site });
+      const alignment = global.alignment ? constant(global.alignment, UNSIGNED_LONG) : undefined;
+      out.add({
+        kind: "allocate",
+        target,
+        size,
+        alignment,
+        storage: "stack",
+        type: global.type,
+        contents: "zero",
+        site,
+      });
       for (const { offset: at, value } of global.initial)
         out.store(offset(pointer, constant(at), 1, pointerTo(value.type)), value);
     });

@@ -1,10 +1,12 @@
 /* The functions that allocate on a caller's behalf. */
 #include <c2pml/size.h>
 #include <errno.h>
+#include "bounds.h"
 
 void *malloc(size_t);
 void *realloc(void *, size_t);
 size_t strnlen(const char *, size_t);
+size_t __c2pml_strlen_within(const char *, int);
 
 void *reallocarray(void *block, size_t count, size_t size) {
   if (!size || count <= (size_t)-1 / size) return realloc(block, count * size);
@@ -12,12 +14,13 @@ void *reallocarray(void *block, size_t count, size_t size) {
   return NULL;
 }
 
-char *strndup(const char *text, size_t most) {
-  size_t length = strnlen(text, most);
+static char *duplicate(const char *text, size_t length) {
   char *copy = malloc(length + 1);
   for (size_t i = 0; i < length; i++) copy[i] = text[i];
   copy[length] = 0;
   return copy;
 }
 
-char *strdup(const char *text) { return strndup(text, __INT_MAX__); }
+char *strndup(const char *text, size_t most) { return duplicate(text, strnlen(text, most)); }
+char *__c2pml_strdup_within(const char *text, int room) { return duplicate(text, __c2pml_strlen_within(text, room)); }
+char *strdup(const char *text) { return __c2pml_strdup_within(text, UNBOUNDED); }

@@ -1,17 +1,35 @@
-/* Classes of characters in the "C" locale. */
+/*
+ * Classes of characters in the "C" locale. glibc looks them up in a table from -128 to 255, and answers with the class's
+ * own bit, which is seldom 1 and may not fit in a `char`.
+ */
 
-int isascii(int c) { return c >= 0 && c <= 127; }
-int isblank(int c) { return c == ' ' || c == '\t'; }
-int isspace(int c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
-int iscntrl(int c) { return (c >= 0 && c < ' ') || c == 127; }
-int isprint(int c) { return c >= ' ' && c <= '~'; }
-int isgraph(int c) { return c > ' ' && c <= '~'; }
-int isdigit(int c) { return c >= '0' && c <= '9'; }
-int islower(int c) { return c >= 'a' && c <= 'z'; }
-int isupper(int c) { return c >= 'A' && c <= 'Z'; }
-int isalpha(int c) { return islower(c) || isupper(c); }
-int isalnum(int c) { return isalpha(c) || isdigit(c); }
-int ispunct(int c) { return isgraph(c) && !isalnum(c); }
-int isxdigit(int c) { return isdigit(c) || (c >= 'a' && c <= 'f') || (c >= 'A' && c <= 'F'); }
-int tolower(int c) { return isupper(c) ? c - 'A' + 'a' : c; }
-int toupper(int c) { return islower(c) ? c - 'a' + 'A' : c; }
+#define BETWEEN(low, high) (c >= low && c <= high)
+#define LOWER BETWEEN('a', 'z')
+#define UPPER BETWEEN('A', 'Z')
+#define DIGIT BETWEEN('0', '9')
+#define GRAPHIC BETWEEN('!', '~')
+
+#define CLASS(name, bit, test) \
+  int name(int c) { \
+    __c2pml_check(BETWEEN(-128, 255), "out-of-bounds", #name " is given a number that is no character"); \
+    return (test) ? 1 << bit : 0; \
+  }
+
+CLASS(isblank, 0, c == ' ' || c == '\t')
+CLASS(iscntrl, 1, BETWEEN(0, 31) || c == 127)
+CLASS(ispunct, 2, GRAPHIC && !LOWER && !UPPER && !DIGIT)
+CLASS(isalnum, 3, LOWER || UPPER || DIGIT)
+CLASS(isupper, 8, UPPER)
+CLASS(islower, 9, LOWER)
+CLASS(isalpha, 10, LOWER || UPPER)
+CLASS(isdigit, 11, DIGIT)
+CLASS(isxdigit, 12, DIGIT || BETWEEN('a', 'f') || BETWEEN('A', 'F'))
+CLASS(isspace, 13, c == ' ' || BETWEEN('\t', '\r'))
+CLASS(isprint, 14, BETWEEN(' ', '~'))
+CLASS(isgraph, 15, GRAPHIC)
+
+int isascii(int c) { return BETWEEN(0, 127); }
+
+/* A negative `char` comes back as an `unsigned char`, unless it looks like EOF. */
+int tolower(int c) { return UPPER ? c - 'A' + 'a' : BETWEEN(-128, -2) ? c + 256 : c; }
+int toupper(int c) { return LOWER ? c - 'a' + 'A' : BETWEEN(-128, -2) ? c + 256 : c; }

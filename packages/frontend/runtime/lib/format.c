@@ -50,7 +50,8 @@ static int format_to(int stream, char *buffer, size_t size, const char *format, 
         }
         while (is_digit(*format)) precision = precision * 10 + *format++ - '0';
       }
-      while ((c = *format++) == 'h' || c == 'l' || c == 'z' || c == 'j' || c == 't') bits = c == 'h' ? bits / 2 : 64;
+      while ((c = *format++) == 'h' || c == 'l' || c == 'q' || c == 'z' || c == 'j' || c == 't')
+        bits = c == 'h' ? bits / 2 : 64;
 
       if (c == 'd' || c == 'i') {
         long number = bits == 64 ? va_arg(arguments, long) : va_arg(arguments, int);
@@ -70,6 +71,7 @@ static int format_to(int stream, char *buffer, size_t size, const char *format, 
           if (value) base = 16, radix_mark = 'x';
           else text = "(nil)", length = 5;
         } else if (c == 's') {
+          GIVE_UP_UNLESS(bits == 32, "a format has a wide string, which is not modelled");
           text = va_arg(arguments, const char *);
           for (length = 0; length != precision && text[length];) length++;
         } else {

@@ -1,14 +1,20 @@
 /* Blocks of memory, a byte at a time. */
 #include <c2pml/size.h>
+#include "bounds.h"
 
 void *memcpy(void *to, const void *from, size_t size) {
-  for (size_t i = 0; i < size; i++) ((unsigned char *)to)[i] = ((const unsigned char *)from)[i];
+  for (size_t i = 0; i < size; i++) {
+    ((unsigned char *)to)[i] = ((const unsigned char *)from)[i];
+    APART((const char *)to, (const char *)from, i);
+  }
   return to;
 }
 
 void *memmove(void *to, const void *from, size_t size) {
-  if ((const char *)to <= (const char *)from) return memcpy(to, from, size);
-  for (size_t i = size; i > 0; i--) ((unsigned char *)to)[i - 1] = ((const unsigned char *)from)[i - 1];
+  if ((const char *)to <= (const char *)from)
+    for (size_t i = 0; i < size; i++) ((unsigned char *)to)[i] = ((const unsigned char *)from)[i];
+  else
+    for (size_t i = size; i > 0; i--) ((unsigned char *)to)[i - 1] = ((const unsigned char *)from)[i - 1];
   return to;
 }
 
@@ -17,12 +23,14 @@ void *memset(void *block, int byte, size_t size) {
   return block;
 }
 
+/* Unlike strncmp and memchr, this may read on after the byte that decides. */
 int memcmp(const void *left, const void *right, size_t size) {
+  int difference = 0;
   for (size_t i = 0; i < size; i++) {
-    int difference = ((const unsigned char *)left)[i] - ((const unsigned char *)right)[i];
-    if (difference) return difference;
+    int a = ((const unsigned char *)left)[i], b = ((const unsigned char *)right)[i];
+    if (!difference) difference = a - b;
   }
-  return 0;
+  return difference;
 }
 
 void *memchr(const void *block, int byte, size_t size) {

@@ -40,6 +40,12 @@ function count(call: Call, what: string, type: IntegerType): Value {
   }
   const ones = ir.cast(bits, ir.INT);
   if (what === "ffs") return valueOf(INT, ir.select(value, ir.binary("+", ones, ir.constant(1)), ir.constant(0)));
+  // gcc leaves the count of a zero's zeros undefined, except where it computes it itself.
+  if ((what === "clz" || what === "ctz") && value.kind !== "constant") {
+    const result = code.save({ kind: "indeterminate", type: ir.INT }, call.span, "zeros");
+    code.when(value, call.span, () => code.assign(result.local, ones, call.span));
+    return valueOf(INT, result);
+  }
   return valueOf(INT, what === "parity" ? ir.binary("&", ones, ir.constant(1)) : ones);
 }
 

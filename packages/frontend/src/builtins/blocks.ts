@@ -6,13 +6,13 @@
 import * as ir from "@c2pml/ir";
 import { MOST_UNROLLED, copyObject, countLeaves, elementOf, fillObject, forEachLeaf } from "../lower/aggregates.ts";
 import type { Located } from "../lower/aggregates.ts";
-import { hiddenLabel } from "../lower/code.ts";
 import { NOTHING, valueOf, type Value } from "../lower/context.ts";
 import { pointeeOf } from "../lower/conversions.ts";
 import { constantOf } from "../lower/expressions.ts";
 import { describe, describeTarget } from "../syntax/describe.ts";
 import { isDense, withPadding } from "../types/leaves.ts";
 import { INT, UNSIGNED_LONG, VOID_POINTER } from "../types/types.ts";
+import { checkBlocks } from "./bounds.ts";
 import { argument, given, type Builtins, type Call } from "./builtin.ts";
 
 /** `count` objects of one type at each of the pointers. */
@@ -87,6 +87,7 @@ function onBlocks(
   takes: (element: ir.Type) => boolean = () => true,
 ): Value | undefined {
   const { code, linker } = call.cx;
+  checkBlocks(call, pointers, sizeIndex);
   const found = findBlocks(call, pointers, sizeIndex);
   const taken = found && takes(found.element) ? found : undefined;
   for (const index of pointers) {
@@ -105,10 +106,23 @@ function onBlocks(
   return valueOf(VOID_POINTER, taken.starts[0].address);
 }
 
+/** Two rows of objects overlap if one starts inside the other. A copy onto itself passes, as gcc's own code makes those. */
 function copy(call: Call): Value | undefined {
-  return onBlocks(call, [0, 1], 2, (blocks) =>
-    forEach(call, blocks, (type, [to, from]) => copyObject(call.cx, type, to, from, call.span)),
-  );
+  const { cx, span } = call;
+  return onBlocks(call, [0, 1], 2, ({ element, count, starts }) => {
+    const copyOne = (index: ir.Expression): void => {
+      const [to, from] = starts.map((start) => (ir.isConstant(count, 1n) ? start : elementOf(start, index, element)));
+      copyObject(cx, element, to, from, span);
+      const apart = ir.and(
+        ir.binary("!=", to.address, starts[1].address),
+        ir.binary("!=", from.address, starts[0].address),
+      );
+      cx.code.check(ir.or(ir.not(index), apart), "assertion", "the source and the destination of a copy overlap", span);
+    };
+    if (count.kind !== "constant" || (count.value > 1n && Number(count.value) * countLeaves(element) > MOST_UNROLLED))
+      cx.code.countUpTo(count, span, copyOne);
+    else for (let index = 0; index < count.value; index++) copyOne(ir.constant(index));
+  });
 }
 
 /** Each object is read whole before it is written, and where the target lies higher the last one goes first. */
@@ -134,24 +148,21 @@ function fill(call: Call, byte: bigint | undefined, sizeIndex: number): Value | 
   return onBlocks(call, [0], sizeIndex, lower, () => byte !== undefined);
 }
 
-/** The first byte that differs decides, and in a little-endian scalar that is the lowest. */
+/** The first byte that differs decides, and in a little-endian scalar that is the lowest. The rest is read all the same. */
 function compare(call: Call): Value | undefined {
   const { cx, span } = call;
   const { code } = cx;
   const result = ir.temporary(ir.INT, "order");
   const lower = (blocks: Blocks): void => {
-    const done = hiddenLabel("compared");
     code.assign(result, ir.constant(0), span);
     forEach(call, blocks, (whole, objects) =>
       forEachLeaf(cx, whole, objects, span, (type, leaves) => {
         const [a, b] = leaves.map(({ address, text }) => code.load(type, address, text, span));
-        code.when(ir.binary("!=", a, b), span, () => {
-          code.assign(result, byteOrder(a, b), span);
-          code.goto(done, span);
-        });
+        code.when(ir.not(ir.variable(result)), span, () =>
+          code.when(ir.binary("!=", a, b), span, () => code.assign(result, byteOrder(a, b), span)),
+        );
       }),
     );
-    code.markIfTargeted(done, span);
   };
   return onBlocks(call, [0, 1], 2, lower) && valueOf(INT, ir.variable(result));
 }
@@ -181,4 +192,6 @@ export const BLOCKS: Builtins = {
   memset: (call) => fill(call, constantOf(given(call, 1)), 2),
   bzero: (call) => fill(call, 0n, 1) && NOTHING,
   memcmp: compare,
+  bcmp: compare,
+  bcopy: (call) => void checkBlocks(call, [0, 1], 2),
 };

@@ -10,7 +10,7 @@ import { advance } from "../lower/operators.ts";
 import { dereference, memberOf } from "../lower/places.ts";
 import type { Expression } from "../syntax/tree.ts";
 import { DOUBLE, FLOAT, LONG, UNSIGNED_LONG, VOID_POINTER, compatible, decayed, unqualified } from "../types/types.ts";
-import { argument, given, literal, syntaxArguments, type Builtins, type Call, type SpecialForm } from "./builtin.ts";
+import { argument, given, syntaxArguments, type Builtins, type Call, type SpecialForm } from "./builtin.ts";
 
 /** The place that a designator such as `a.b[2]` names inside `whole`. */
 function designated(cx: Context, whole: MemoryPlace, node: Expression): MemoryPlace {
@@ -69,8 +69,4 @@ export const GNU: Builtins = {
   __builtin_inf: real(Infinity),
   __builtin_inff: real(Infinity, FLOAT),
   __builtin_nanf: real(NaN, FLOAT),
-  strlen: (call) => {
-    const text = literal(call, 0);
-    return text === undefined ? undefined : integerValue(text.length, UNSIGNED_LONG);
-  },
 };

@@ -4,18 +4,19 @@
  */
 
 import * as ir from "@c2pml/ir";
-import { callDefinition } from "../lower/calls.ts";
 import { NOTHING, integerValue, valueOf, type Context, type Value } from "../lower/context.ts";
 import { constantOf } from "../lower/expressions.ts";
 import type { Expression } from "../syntax/tree.ts";
 import { INT } from "../types/types.ts";
+import { callWithin, roomAt } from "./bounds.ts";
 import { emit, literal, type Builtins, type Call } from "./builtin.ts";
 
 type Stream = ir.Print["stream"];
 
 /** A string that is known only at run time. */
 interface PrintedString {
-  readonly string: Value;
+  /** Which argument it is. */
+  readonly position: number;
   readonly width: Value;
   readonly precision: Value;
 }
@@ -54,7 +55,7 @@ function parseFormat({ cx, values }: Call, format: string, first: number): Piece
         ? ir.select(ir.binary("<", size, ir.constant(0)), size, ir.unary("-", size))
         : size;
       if (known !== undefined && columns === 0n && digits === -1n) pieces.push(known);
-      else pieces.push({ string: value, width: valueOf(INT, left), precision: precise });
+      else pieces.push({ position: next - 1, width: valueOf(INT, left), precision: precise });
     } else if (
       /^[diouxXcp]$/.test(conversion) &&
       columns !== undefined &&
@@ -73,7 +74,7 @@ function parseFormat({ cx, values }: Call, format: string, first: number): Piece
 }
 
 function print(call: Call, stream: Stream | undefined, pieces: readonly Piece[] | undefined): Value | undefined {
-  const { cx, span, used } = call;
+  const { values, used } = call;
   if (used || !stream || !pieces) return undefined;
   let run: (string | ir.PrintedValue)[] = [];
   const flush = (): void => {
@@ -85,10 +86,9 @@ function print(call: Call, stream: Stream | undefined, pieces: readonly Piece[] 
     else if (typeof piece === "string" || "format" in piece) run.push(piece);
     else {
       flush();
-      const printer = cx.linker.fromLibrary("__c2pml_print_string");
-      const descriptor = integerValue(stream === "stdout" ? 1 : 2);
-      if (printer?.kind === "function")
-        callDefinition(cx, printer, [descriptor, piece.string, piece.width, piece.precision], span);
+      const { position, width, precision } = piece;
+      const passed = [integerValue(stream === "stdout" ? 1 : 2), values[position], width, precision];
+      callWithin(call, "__c2pml_print_string", passed, [roomAt(call, position, "string")]);
     }
   }
   flush();

@@ -6,7 +6,6 @@
 void *malloc(size_t);
 void *realloc(void *, size_t);
 size_t strnlen(const char *, size_t);
-size_t __c2pml_strlen_within(const char *, int);
 
 void *reallocarray(void *block, size_t count, size_t size) {
   if (!size || count <= (size_t)-1 / size) return realloc(block, count * size);
@@ -22,5 +21,11 @@ static char *duplicate(const char *text, size_t length) {
 }
 
 char *strndup(const char *text, size_t most) { return duplicate(text, strnlen(text, most)); }
-char *__c2pml_strdup_within(const char *text, int room) { return duplicate(text, __c2pml_strlen_within(text, room)); }
-char *strdup(const char *text) { return __c2pml_strdup_within(text, UNBOUNDED); }
+
+static char *strdup_within(const char *text, int room) {
+  int length = 0;
+  while (AT(text, length, room)) length++;
+  return duplicate(text, length);
+}
+
+char *strdup(const char *text) { return strdup_within(text, UNBOUNDED); }

@@ -2,7 +2,7 @@
 #include "bounds.h"
 #include "output.h"
 
-int __c2pml_print_string_within(int stream, const char *text, int width, int precision, int room) {
+static int print_string_within(int stream, const char *text, int width, int precision, int room) {
   int count = 0;
   if (width > 0) {
     int length = 0;
@@ -18,5 +18,5 @@ int __c2pml_print_string_within(int stream, const char *text, int width, int pre
 }
 
 int __c2pml_print_string(int stream, const char *text, int width, int precision) {
-  return __c2pml_print_string_within(stream, text, width, precision, UNBOUNDED);
+  return print_string_within(stream, text, width, precision, UNBOUNDED);
 }

@@ -4,7 +4,7 @@
 
 int tolower(int);
 
-size_t __c2pml_strlen_within(const char *text, int room) {
+static size_t strlen_within(const char *text, int room) {
   int length = 0;
   while (AT(text, length, room)) length++;
   return length;
@@ -26,21 +26,21 @@ static char *copy(char *to, int start, const char *from, int to_room, int from_r
   }
 }
 
-char *__c2pml_stpcpy_within(char *to, const char *from, int to_room, int from_room) {
+static char *stpcpy_within(char *to, const char *from, int to_room, int from_room) {
   return copy(to, 0, from, to_room, from_room);
 }
 
-char *__c2pml_strcpy_within(char *to, const char *from, int to_room, int from_room) {
+static char *strcpy_within(char *to, const char *from, int to_room, int from_room) {
   copy(to, 0, from, to_room, from_room);
   return to;
 }
 
-char *__c2pml_strcat_within(char *to, const char *from, int to_room, int from_room) {
-  copy(to, __c2pml_strlen_within(to, to_room), from, to_room, from_room);
+static char *strcat_within(char *to, const char *from, int to_room, int from_room) {
+  copy(to, strlen_within(to, to_room), from, to_room, from_room);
   return to;
 }
 
-char *__c2pml_strncpy_within(char *to, const char *from, size_t size, int to_room, int from_room) {
+static char *strncpy_within(char *to, const char *from, size_t size, int to_room, int from_room) {
   char c = 1;
   for (int i = 0; i < size; i++) {
     if (c) c = AT(from, i, from_room);
@@ -50,15 +50,15 @@ char *__c2pml_strncpy_within(char *to, const char *from, size_t size, int to_roo
   return to;
 }
 
-char *__c2pml_strncat_within(char *to, const char *from, size_t most, int to_room, int from_room) {
-  int end = __c2pml_strlen_within(to, to_room);
+static char *strncat_within(char *to, const char *from, size_t most, int to_room, int from_room) {
+  int end = strlen_within(to, to_room);
   char c;
   for (int i = 0; i < most && (c = AT(from, i, from_room)); i++, end++) AT(to, end, to_room) = c;
   AT(to, end, to_room) = 0;
   return to;
 }
 
-int __c2pml_strncmp_within(const char *left, const char *right, size_t most, int left_room, int right_room) {
+static int strncmp_within(const char *left, const char *right, size_t most, int left_room, int right_room) {
   for (int i = 0; i < most; i++) {
     unsigned char a = AT(left, i, left_room), b = AT(right, i, right_room);
     if (a != b || !a) return a - b;
@@ -66,13 +66,13 @@ int __c2pml_strncmp_within(const char *left, const char *right, size_t most, int
   return 0;
 }
 
-int __c2pml_strcmp_within(const char *left, const char *right, int left_room, int right_room) {
-  return __c2pml_strncmp_within(left, right, __INT_MAX__, left_room, right_room);
+static int strcmp_within(const char *left, const char *right, int left_room, int right_room) {
+  return strncmp_within(left, right, __INT_MAX__, left_room, right_room);
 }
 
-size_t strlen(const char *text) { return __c2pml_strlen_within(text, UNBOUNDED); }
+size_t strlen(const char *text) { return strlen_within(text, UNBOUNDED); }
 
-#define WITHOUT_BOUNDS(name, ...) __c2pml_##name##_within(__VA_ARGS__, UNBOUNDED, UNBOUNDED)
+#define WITHOUT_BOUNDS(name, ...) name##_within(__VA_ARGS__, UNBOUNDED, UNBOUNDED)
 
 char *stpcpy(char *to, const char *from) { return WITHOUT_BOUNDS(stpcpy, to, from); }
 char *strcpy(char *to, const char *from) { return WITHOUT_BOUNDS(strcpy, to, from); }

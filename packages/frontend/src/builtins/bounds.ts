@@ -108,7 +108,8 @@ export function callWithin(
   values: readonly Value[],
   rooms: readonly (Room | undefined)[],
 ): Value {
-  const bounded = cx.linker.fromLibrary(`__c2pml_${name.replace(/^__c2pml_/, "")}_within`) as FunctionDefinition;
+  const { unit } = (cx.linker.fromLibrary(name) as FunctionDefinition).cx;
+  const bounded = cx.linker.entity(unit, `${name.replace(/^__c2pml_/, "")}_within`).definition as FunctionDefinition;
   if (!renamed.has(bounded)) renamed.set(bounded, { ...bounded, name, procedure: undefined });
   const sizes = rooms.map((room) => valueOf(INT, room?.bytes ?? ir.constant(-1)));
   return callDefinition(cx, renamed.get(bounded)!, [...values, ...sizes], span);

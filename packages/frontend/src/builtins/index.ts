@@ -8,6 +8,7 @@ import type { Builtin, SpecialForm } from "./builtin.ts";
 import { GNU, GNU_FORMS } from "./gnu.ts";
 import { INTRINSICS, INTRINSIC_FORMS } from "./intrinsics.ts";
 import { PRINTING } from "./printing.ts";
+import { REFUSALS } from "./refusals.ts";
 import { STRINGS } from "./strings.ts";
 import { VARIADIC_FORMS } from "./variadic.ts";
 import { VERIFICATION, VERIFICATION_FORMS, nondeterministic } from "./verification.ts";
@@ -22,7 +23,7 @@ export function specialForm(name: string): SpecialForm | undefined {
 
 export function functionBuiltin(name: string): Builtin | undefined {
   functions ??= new Map(
-    Object.entries({ ...ALLOCATION, ...BLOCKS, ...GNU, ...INTRINSICS, ...PRINTING, ...STRINGS, ...VERIFICATION }),
+    Object.entries({ ...ALLOCATION, ...BLOCKS, ...GNU, ...INTRINSICS, ...PRINTING, ...REFUSALS, ...STRINGS, ...VERIFICATION }),
   );
   if (!name.startsWith("__")) return functions.get(name);
   return functions.get(name) ?? atomicBuiltin(name) ?? bitBuiltin(name) ?? nondeterministic(name);

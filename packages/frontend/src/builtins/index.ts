@@ -23,7 +23,16 @@ export function specialForm(name: string): SpecialForm | undefined {
 
 export function functionBuiltin(name: string): Builtin | undefined {
   functions ??= new Map(
-    Object.entries({ ...ALLOCATION, ...BLOCKS, ...GNU, ...INTRINSICS, ...PRINTING, ...REFUSALS, ...STRINGS, ...VERIFICATION }),
+    Object.entries({
+      ...ALLOCATION,
+      ...BLOCKS,
+      ...GNU,
+      ...INTRINSICS,
+      ...PRINTING,
+      ...REFUSALS,
+      ...STRINGS,
+      ...VERIFICATION,
+    }),
   );
   if (!name.startsWith("__")) return functions.get(name);
   return functions.get(name) ?? atomicBuiltin(name) ?? bitBuiltin(name) ?? nondeterministic(name);

@@ -23,6 +23,15 @@ function pageOf(report: Result | Summary): string {
   });
 }
 
+function sarifOf(report: Result | Summary): string {
+  const files = runsOf(report).flatMap((run) => evidence.get(run)?.files ?? []);
+  return formatSarif(report, {
+    version: VERSION,
+    sourceOf: (run) => evidence.get(run)?.files[0].path,
+    textOf: (file) => (files.find(({ path }) => path === file) ?? disk.header(file))?.text,
+  });
+}
+
 /** `options` shape the `text` format alone. */
 export function formatReport(report: Result | Summary, format: ReportFormat = "text", options?: TextOptions): string {
   switch (format) {
@@ -33,7 +42,7 @@ export function formatReport(report: Result | Summary, format: ReportFormat = "t
     case "html":
       return pageOf(report);
     case "sarif":
-      return formatSarif(report, { version: VERSION });
+      return sarifOf(report);
     case "junit":
       return formatJUnit(report);
   }

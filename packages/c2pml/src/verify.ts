@@ -1,13 +1,15 @@
 /** Verification: of one program or model, of one program under several harnesses, and of any list of checks. */
 
+import type { Limits } from "@c2pml/checker";
 import { summarize, type Result, type Summary } from "@c2pml/report";
 import { fail } from "@c2pml/source";
 import type { Check, CheckOptions, Source, VerifyOptions } from "./options.ts";
 import { isRejected, orRejected } from "./refusal.ts";
 import { checkOptions } from "./settings/conflicts.ts";
 import { identityOf, marked } from "./shards.ts";
+import { cutShort } from "./verification/goal.ts";
 import { Job } from "./verification/job.ts";
-import { shareOf } from "./verification/searcher.ts";
+import { limitsOf, Searcher, shareOf } from "./verification/searcher.ts";
 
 function textsOf(job: Job): string[] {
   return job.input.files.map(({ text }) => text);
@@ -40,15 +42,16 @@ async function orSummarized(work: () => Promise<Summary>): Promise<Summary> {
   return "runs" in answer ? answer : summarize([answer]);
 }
 
-async function everyHarness(job: Job, maxCalls: number, options: CheckOptions): Promise<string[]> {
+async function everyHarness(job: Job, maxCalls: number, options: CheckOptions, limits: Limits): Promise<string[]> {
   if (!Number.isInteger(maxCalls) || maxCalls < 1) fail(undefined, "--harness-all takes a number of calls from 1");
   const { harnessesUpTo } = await import("./verification/program.ts");
-  return harnessesUpTo(maxCalls, await job.compiled(), options);
+  const compiled = await job.compiled(limits);
+  return limits.hold(() => harnessesUpTo(maxCalls, compiled, options));
 }
 
 /**
  * Verifies a data structure under each of the harnesses. With `{ maxCalls }`, these are all the distinct harnesses of
- * up to that many calls, smallest first, and the first violation ends the work.
+ * up to that many calls, smallest first, and the first violation ends the work. The timeout is for all together.
  */
 export function verifyHarnesses(
   sources: Source | readonly Source[],
@@ -57,16 +60,20 @@ export function verifyHarnesses(
 ): Promise<Summary> {
   return orSummarized(async () => {
     checkOptions(options);
-    const job = new Job(sources, { ...options, shard: undefined });
+    const searcher = new Searcher(options);
+    const { limits } = searcher;
+    const job = new Job(sources, { ...options, shard: undefined }, { deadline: limits.deadline });
     if (job.input.language !== "c") fail(undefined, "a harness tests C, and this is a Promela model");
-    await job.compiled();
     const exhaustive = "maxCalls" in harnesses;
-    const list = exhaustive ? await everyHarness(job, harnesses.maxCalls, options) : harnesses;
-    const summary = await inTurn(
-      list.map((harness) => () => job.verify({ harness })),
-      options.shard,
-      ({ verdict }) => exhaustive && (verdict === "violated" || verdict === "error"),
-    );
+    const isLast = (result: Result): boolean =>
+      exhaustive && (result.verdict === "inconclusive" ? result.cause === "time" : result.verdict !== "verified");
+    const tryEach = async (): Promise<Summary> => {
+      await job.compiled(limits);
+      const list = exhaustive ? await everyHarness(job, harnesses.maxCalls, options, limits) : harnesses;
+      const runs = list.map((harness) => () => job.verify({ harness }));
+      return inTurn(runs, options.shard, isLast);
+    };
+    const summary = await tryEach().catch((error: unknown) => summarize([cutShort(error, searcher)]));
     return marked(summary, options.shard, () => [textsOf(job), harnesses, identityOf(options)]);
   });
 }
@@ -82,12 +89,16 @@ export function layered<Options extends CheckOptions>(base: CheckOptions, over: 
   return { ...base, ...Object.fromEntries(entries) } as Options;
 }
 
-/** Runs each check, and compares its verdict with the one that it expects. `options` apply on top of each check's own. */
+/**
+ * Runs each check, and compares its verdict with the one that it expects. `options` apply on top of each check's own,
+ * and their timeout is for all checks together.
+ */
 export function verifyChecks(checks: readonly Check[], options: VerifyOptions = {}): Promise<Summary> {
   return orSummarized(async () => {
     checkOptions(options);
+    const { deadline } = limitsOf(options);
     const runs = checks.map(({ name, sources, options: own = {}, expect = "verified", kind }) => () => {
-      const job = new Job(sources, { ...layered(own, options), shard: undefined });
+      const job = new Job(sources, { ...layered(own, options), shard: undefined }, { deadline });
       return job.verify({ name, expected: { verdict: expect, ...(kind && { kind }) } });
     });
     const summary = await inTurn(runs, options.shard, () => false);

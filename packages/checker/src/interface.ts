@@ -22,6 +22,8 @@ export interface SearchOptions {
   readonly maxMemoryBytes?: number;
   readonly maxStates?: number;
   readonly timeoutSeconds?: number;
+  /** The size at which the process is stopped by force, if larger work that the search is a part of has set one. */
+  readonly ceilingBytes?: number;
   readonly threads?: number;
   readonly bitstate?: boolean;
   /** Varies the order of a search and its hash function. */

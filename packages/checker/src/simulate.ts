@@ -9,7 +9,8 @@ import { Stepped } from "./compile/entries.ts";
 import { Register } from "./compile/layout.ts";
 import { Failure, Machine } from "./compile/machine.ts";
 import type { Counterexample, SimulateOptions, SimulateResult } from "./interface.ts";
-import { Budget, Cutoff } from "./search/budget.ts";
+import { Cutoff } from "./limits/cutoff.ts";
+import { Budget } from "./search/budget.ts";
 import { Random } from "./search/random.ts";
 import { printedBy } from "./trace/printf.ts";
 import { Recorder } from "./trace/recorder.ts";
@@ -69,19 +70,22 @@ class Walker {
   }
 }
 
-/** Claims are not followed. Throws a `DiagnosticError` if the model is not valid Promela. */
+/** Claims are not followed. Throws a `DiagnosticError` if the model is not valid Promela, and a `Cutoff` if it is too large. */
 export async function simulate(model: Model, options: SimulateOptions): Promise<SimulateResult> {
   const { seed, maxSteps = Infinity, onPrint } = options;
   const budget = new Budget(options);
-  const plan = planSearch(model, { property: { kind: "safety" }, without: "all" });
+  const plan = budget.limits.hold(() => planSearch(model, { property: { kind: "safety" }, without: "all" }));
   const random = new Random(seed);
-  const machine: Machine = new Machine(
-    plan,
-    { purpose: "simulation", traced: false },
-    {
-      choose: (count) => random.below(count),
-      print: (id) => onPrint(plan.program.instructions[id].position, printedBy(machine, id)),
-    },
+  const machine: Machine = budget.limits.hold(
+    () =>
+      new Machine(
+        plan,
+        { purpose: "simulation", traced: false },
+        {
+          choose: (count) => random.below(count),
+          print: (id) => onPrint(plan.program.instructions[id].position, printedBy(machine, id)),
+        },
+      ),
   );
   const walker = new Walker(machine, random);
   const statements = machine.words.subarray(Register.statements / 4);

@@ -114,8 +114,8 @@ describe.skipIf(!has("spin", "gcc"))("with SPIN", () => {
   });
 
   test("SPIN's refusal points into the user's file", async () => {
-    const text = "chan c = [1] of { bit };\ninit { skip; assert(!empty(c)) }";
-    await expect(spin(text)).rejects.toThrow("model.pml:2:14: error: SPIN refuses this model: syntax error");
+    const text = "byte a;\ninit { d_step { a++; goto out };\n a++; out: skip }";
+    await expect(spin(text)).rejects.toThrow("model.pml:2:22: error: SPIN refuses this model: jump into d_step");
   });
 
   test("without a compiler, the error says how to install one", async () => {

@@ -1,10 +1,12 @@
 /** Constructors for expressions. They fold constants and drop what has no effect, so passes need not. */
 
+import { pace } from "@c2pml/source";
 import type { BinaryOperator, Constant, Expression, Unary, Variable } from "./expressions.ts";
 import type { Global, Local, Procedure } from "./program.ts";
 import { BOOL, INT, LONG, arithmeticType, pointerTo, wrap, type PointerType, type ScalarType } from "./types.ts";
 
 export function constant(value: bigint | number, type: ScalarType = INT): Constant {
+  pace();
   return { kind: "constant", type, value: wrap(BigInt(value), type) };
 }
 

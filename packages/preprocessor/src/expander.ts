@@ -5,7 +5,7 @@
  * A macro is switched off for as long as its replacement is on the stack.
  */
 
-import { fail, type Span } from "@c2pml/source";
+import { fail, pace, type Span } from "@c2pml/source";
 import type { Language } from "./lexer.ts";
 import { limits } from "./limits.ts";
 import type { Definition, Macro, Macros } from "./macro.ts";
@@ -87,6 +87,7 @@ export class Expander {
     });
 
   private readonly charge = (amount: number): void => {
+    pace(amount);
     if ((this.work += amount) > limits.expansion) {
       fail(this.outermost?.span, `expanding '${this.outermost?.text}' takes more than ${limits.expansion} tokens`);
     }

@@ -5,7 +5,7 @@
  * Regular expressions also do the skipping: they run at full speed from the start, where a loop waits for the JIT.
  */
 
-import { fail, type SourceFile, type Span } from "@c2pml/source";
+import { fail, pace, type SourceFile, type Span } from "@c2pml/source";
 import type { PreprocessOptions } from "./options.ts";
 import type { Token } from "./token.ts";
 
@@ -63,6 +63,7 @@ export class Lexer {
 
   /** The next token, or nothing at the end of the file. */
   next(): Token | undefined {
+    pace();
     const from = this.at;
     for (this.skipGap(); this.text.charCodeAt(this.at) === NEWLINE; this.skipGap()) {
       this.at++;

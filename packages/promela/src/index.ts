@@ -4,3 +4,4 @@ export { printExpression } from "./printer/expressions.ts";
 export { printFormula, suitsLtlBlock } from "./printer/formulas.ts";
 export { printModel, type PrintedModel } from "./printer/index.ts";
 export { RESERVED_NAMES, type NameRole } from "./reserved.ts";
+export { KEYWORDS } from "./vocabulary.ts";

@@ -3,3 +3,4 @@ export { lineAt, placeOf, textOf, type LineMarker, type Place, type SourceFile, 
 export { decodeSource } from "./decode.ts";
 export { readHeader, readSource } from "./read.ts";
 export { failInFile } from "./diagnostic.ts";
+export { pace, paced } from "./pace.ts";

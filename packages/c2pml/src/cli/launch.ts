@@ -51,7 +51,38 @@ function requireWhenUsed(name: string): unknown {
 // On Node 20, optimizing code that will run for only a few milliseconds more takes a third of a short run's time.
 if (process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=1000000");
 
+/** Without this, each WebAssembly memory reserves 10 GB of addresses. It can be given only when Node starts. */
+const SMALL_RESERVATIONS = "--disable-wasm-trap-handler";
+
+function lacksAddresses(): boolean {
+  if (process.platform !== "linux" || process.execArgv.includes(SMALL_RESERVATIONS)) return false;
+  try {
+    return /^Max address space +\d/m.test(readFileSync("/proc/self/limits", "latin1"));
+  } catch {
+    return false;
+  }
+}
+
+function startAgain(): void {
+  const { spawn } = process.getBuiltinModule("node:child_process");
+  const words = [SMALL_RESERVATIONS, ...process.execArgv, ...process.argv.slice(1)];
+  // Otherwise the C library reserves 64 MB for each thread.
+  const env = { MALLOC_ARENA_MAX: "1", ...process.env };
+  const child = spawn(process.execPath, words, { stdio: "inherit", env });
+  const signals = ["SIGINT", "SIGTERM"] as const;
+  // A Ctrl-C reaches the child from the terminal, and a second one would end it without its figures.
+  for (const signal of signals) process.on(signal, () => signal === "SIGTERM" && child.kill(signal));
+  child.on("exit", (code, signal) => {
+    for (const each of signals) process.removeAllListeners(each);
+    if (signal) process.kill(process.pid, signal);
+    process.exitCode = code ?? 70;
+  });
+}
+
 const cachedData = readCache();
 const script = new Script(text, { filename, cachedData });
-if (!cachedData || script.cachedDataRejected) process.on("exit", writeCache);
-(script.runInThisContext() as (...context: unknown[]) => void)(requireWhenUsed, filename, __dirname);
+if (lacksAddresses()) startAgain();
+else {
+  if (!cachedData || script.cachedDataRejected) process.on("exit", writeCache);
+  (script.runInThisContext() as (...context: unknown[]) => void)(requireWhenUsed, filename, __dirname);
+}

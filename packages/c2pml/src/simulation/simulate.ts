@@ -1,6 +1,12 @@
 /** One run of a C program or a Promela model, chosen by a seed, with what it prints. */
 
-import { simulate as run, type SimulateOptions as RunOptions, type SimulateResult } from "@c2pml/checker";
+import {
+  Cutoff,
+  Limits,
+  simulate as run,
+  type SimulateOptions as RunOptions,
+  type SimulateResult,
+} from "@c2pml/checker";
 import type { Model } from "@c2pml/promela";
 import { SCHEMA, violationFromCounterexample, violationFromStory, type Rejected, type Violation } from "@c2pml/report";
 import { readInput, type Input } from "../input/input.ts";
@@ -26,16 +32,30 @@ export type Simulation = Ending & {
 
 type Runner = (model: Model, onPrint: RunOptions["onPrint"]) => Promise<SimulateResult>;
 
-function endingOf(result: SimulateResult, { maxSteps, timeout }: SimulateOptions, violation: () => Violation): Ending {
+function endingOf(result: SimulateResult, options: SimulateOptions, violation: () => Violation): Ending {
   if (result.outcome === "ended") return { verdict: "ended" };
   if (result.outcome === "violated") return { verdict: "violated", violation: violation() };
+  return stopped(result.cause, result.steps, options);
+}
+
+type Cause = Extract<SimulateResult, { outcome: "stopped" }>["cause"] | "memory";
+
+function stopped(cause: Cause, steps: number, { maxSteps, timeout }: SimulateOptions): Ending {
   const reasons = {
-    steps: `the run was stopped after ${maxSteps ?? result.steps} steps; raise --max-steps`,
+    memory: "the run needs more memory than the system allows",
+    steps: `the run was stopped after ${maxSteps ?? steps} steps; raise --max-steps`,
     time: `the run was stopped after ${timeout} s; raise --timeout`,
     interrupted: "the run was interrupted",
     processes: "the run needs more than Promela's 255 processes",
   };
-  return { verdict: "inconclusive", reason: reasons[result.cause] };
+  return { verdict: "inconclusive", reason: reasons[cause] };
+}
+
+/** For a limit that is met before the run, or in telling it. */
+function cutShort(error: unknown, options: SimulateOptions): [Ending, number] {
+  if (!(error instanceof Cutoff)) throw error;
+  const cause = error.cause === "time" || error.cause === "interrupted" ? error.cause : "memory";
+  return [stopped(cause, 0, options), 0];
 }
 
 async function runPromela(
@@ -43,8 +63,9 @@ async function runPromela(
   options: SimulateOptions,
   runner: Runner,
   transcript: Transcript,
+  limits: Limits,
 ): Promise<[Ending, number]> {
-  const model = readModel(input, options);
+  const model = limits.hold(() => readModel(input, options));
   const result = await runner(model, (_, { text }) => transcript.print("stdout", Buffer.from(text).toString("latin1")));
   const violation = (): Violation =>
     violationFromCounterexample((result as Extract<SimulateResult, { outcome: "violated" }>).counterexample, model);
@@ -56,10 +77,12 @@ async function runC(
   options: SimulateOptions,
   runner: Runner,
   transcript: Transcript,
+  limits: Limits,
 ): Promise<[Ending, number]> {
   const { compileInput, subjectOf } = await import("../verification/program.ts");
   const { GrowingModel } = await import("../verification/growing-model.ts");
-  const subject = subjectOf(compileInput(input, options), options, { calls: "inline", simulation: true });
+  const compiled = limits.pace(() => compileInput(input, options));
+  const subject = limits.hold(() => subjectOf(compiled, options, { calls: "inline", simulation: true }));
   const growing = new GrowingModel(subject);
   const { result, story } = await growing.explore((model) => {
     transcript.restart();
@@ -67,7 +90,7 @@ async function runC(
       const printed = growing.generated.sourceMap.printed(position, values);
       if (printed) transcript.print(printed.stream, printed.text);
     });
-  });
+  }, limits);
   const { doubt } = growing;
   if (doubt && !story) return [{ verdict: "inconclusive", reason: doubt.reason }, result.steps];
   return [endingOf(result, options, () => violationFromStory(story!, growing.generated.text)), result.steps];
@@ -81,17 +104,21 @@ export function simulate(
   return orRejected(async (): Promise<Simulation> => {
     checkOptions(options, ["maxSteps", "onOutput"]);
     const { seed = 1, maxSteps, timeout, signal, onOutput } = options;
-    const started = performance.now();
-    const runner: Runner = (model, onPrint) => {
-      const timeoutSeconds = timeout && Math.max(timeout - (performance.now() - started) / 1000, Number.EPSILON);
-      return run(model, { seed, maxSteps, timeoutSeconds, signal, onPrint });
-    };
+    const limits = new Limits({ timeoutSeconds: timeout });
+    const runner: Runner = (model, onPrint) =>
+      run(model, { seed, maxSteps, timeoutSeconds: limits.secondsLeft, signal, onPrint });
     const kept: Record<Stream, Uint8Array[]> = { stdout: [], stderr: [] };
     const transcript = new Transcript(onOutput ?? ((bytes, stream) => kept[stream].push(bytes)));
     const input = readInput(sources, options);
     const ticking = setInterval(() => transcript.tick(), 100);
     try {
-      const [ending, steps] = await (input.language === "c" ? runC : runPromela)(input, options, runner, transcript);
+      const [ending, steps] = await (input.language === "c" ? runC : runPromela)(
+        input,
+        options,
+        runner,
+        transcript,
+        limits,
+      ).catch((error: unknown) => cutShort(error, options));
       transcript.flush();
       const [stdout, stderr] = [kept.stdout, kept.stderr].map((pieces) => Buffer.concat(pieces).toString());
       return { schema: SCHEMA, ...ending, seed, steps, stdout, stderr };

@@ -40,16 +40,20 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
     property,
     async pursue(searcher) {
       const fair = wanted.kind === "progress" || options.fair;
-      const { result, story } = await growing.explore((model) => searcher.search(model, wanted, fair));
+      const { limits } = searcher;
+      const { result, story } = await growing.explore((model) => searcher.search(model, wanted, fair), limits);
       const { text, sourceMap } = growing.generated;
       const stats = result.statistics;
       if (result.verdict === "violated") {
         const scene = { model: text, bounds: growing.bounds };
-        return { verdict: "violated", violation: violationFromStory(story!, text, property), scene, stats };
+        const violation = limits.hold(() => violationFromStory(story!, text, property));
+        return { verdict: "violated", violation, scene, stats };
       }
       if (result.verdict === "inconclusive") return { verdict: "inconclusive", doubt: searcher.explain(result), stats };
       if (growing.doubt) return { verdict: "inconclusive", doubt: growing.doubt, stats };
-      const unreached = unreachedFromSites(sourceMap.unreached(result.unreached, result.unreachedByProcess));
+      const unreached = limits.hold(() =>
+        unreachedFromSites(sourceMap.unreached(result.unreached, result.unreachedByProcess)),
+      );
       return { verdict: "verified", unreached, vacuous: asWritten(result.vacuous, growing.model, formula), stats };
     },
   });

@@ -1,5 +1,6 @@
 /** What C and Promela have in common once they are read: a list of things to search for, and one verdict from them. */
 
+import { Cutoff } from "@c2pml/checker";
 import {
   SCHEMA,
   vacuityWarning,
@@ -32,7 +33,7 @@ export interface Goal {
   /** The formula, or the claim's name. Under it the search may leave out runs that cannot violate it. */
   readonly property?: string;
   /** Asked when the goals before it have been pursued. */
-  isNeeded?(): boolean;
+  readonly isNeeded?: () => boolean;
   pursue(searcher: Searcher): Promise<Finding>;
 }
 
@@ -66,14 +67,26 @@ function unfairness({ kind, cycle, trace }: Violation): Warning[] {
   return idle.length > 0 ? [{ kind: "other", message }] : [];
 }
 
+/** The result of work that a limit ended outside any goal. Other errors go on up. */
+export function cutShort(error: unknown, searcher: Searcher): Result {
+  if (!(error instanceof Cutoff)) throw error;
+  const stats = { ...NO_STATS, seconds: searcher.seconds };
+  return { schema: SCHEMA, verdict: "inconclusive", ...searcher.explain(error), stats };
+}
+
 /** A goal that stays open does not end the work, because the next may still show a violation. */
 export async function carryOut(plan: Plan, searcher: Searcher): Promise<{ result: Result; scene?: Scene }> {
   const { task } = searcher;
   const findings: Finding[] = [];
   for (const goal of plan.goals) {
-    if (goal.isNeeded?.() === false) continue;
     if (plan.goals.length > 1) searcher.task = `${task} ${goal.title}`.trim();
-    findings.push(await goal.pursue(searcher));
+    try {
+      if (goal.isNeeded && !searcher.limits.hold(goal.isNeeded)) continue;
+      findings.push(await goal.pursue(searcher));
+    } catch (error) {
+      if (!(error instanceof Cutoff)) throw error;
+      findings.push({ verdict: "inconclusive", doubt: searcher.explain(error), stats: NO_STATS });
+    }
     if (findings.at(-1)?.verdict === "violated") break;
   }
   searcher.task = task;

@@ -5,7 +5,7 @@
  */
 
 import { generate, type BoundReached, type GeneratedModel, type Story } from "@c2pml/backend";
-import type { Counterexample, Property } from "@c2pml/checker";
+import type { Counterexample, Limits, Property } from "@c2pml/checker";
 import { parsePromela, type Model } from "@c2pml/promela";
 import { DiagnosticError, placeOf } from "@c2pml/source";
 import type { Subject } from "./program.ts";
@@ -52,13 +52,14 @@ export class GrowingModel {
   /** Runs `attempt` until it meets no bound. There is a story exactly if its result has a counterexample. */
   async explore<Result extends object>(
     attempt: (model: Model) => Promise<Result>,
+    limits: Limits,
   ): Promise<{ result: Result; story?: Story }> {
     for (;;) {
-      const result = await attempt(this.model).catch(blameOurselves);
+      const result = await attempt(limits.hold(() => this.model)).catch(blameOurselves);
       if (!("counterexample" in result)) return { result };
-      const told = this.generated.sourceMap.tell(result.counterexample as Counterexample);
+      const told = limits.hold(() => this.generated.sourceMap.tell(result.counterexample as Counterexample));
       if (told.outcome === "violation") return { result, story: told };
-      this.raise(told);
+      this.raise(told, limits);
     }
   }
 
@@ -68,13 +69,13 @@ export class GrowingModel {
     return new GrowingModel({ ...this.subject, options: { ...this.subject.options, bounds: this.bounds } });
   }
 
-  private raise(bound: BoundReached): void {
+  private raise(bound: BoundReached, limits: Limits): void {
     const { name, size, next = size } = bound;
     if (this.abandoned.some((known) => known.name === name) || size < (this.bounds[name] ?? 0)) {
       throw new Error(`the model ignores what it is told of the bound ${name}`);
     }
     const larger = Math.min(next, this.subject.maxBound ?? Infinity);
-    const enlarged = this.subject.enlarged?.(bound);
+    const enlarged = limits.hold(() => this.subject.enlarged?.(bound));
     if (enlarged) this.subject = { ...this.subject, ...enlarged };
     else if (larger > size) this.bounds[name] = larger;
     else this.abandoned.push(bound);

@@ -1,5 +1,6 @@
 /** One set of sources, read and compiled once, and verified under any number of harnesses. */
 
+import { Limits } from "@c2pml/checker";
 import type { Result, Run } from "@c2pml/report";
 import { fail } from "@c2pml/source";
 import { listOf, readInput, type Folder, type Input } from "../input/input.ts";
@@ -7,10 +8,17 @@ import type { Source, VerifyOptions } from "../options.ts";
 import { orRejected } from "../refusal.ts";
 import { checkOptions } from "../settings/conflicts.ts";
 import { evidence } from "./evidence.ts";
-import { carryOut, type Scene } from "./goal.ts";
+import { carryOut, cutShort, type Scene } from "./goal.ts";
 import type { Compiled } from "./program.ts";
 import { planPromela } from "./promela.ts";
-import { Searcher, type Schedule } from "./searcher.ts";
+import { limitsOf, Searcher, type Schedule } from "./searcher.ts";
+
+interface Origin {
+  readonly folder?: Folder;
+  readonly schedules?: readonly Schedule[];
+  /** Of the list that the job is a part of. */
+  readonly deadline?: number;
+}
 
 export class Job {
   private read?: Input;
@@ -19,7 +27,7 @@ export class Job {
   constructor(
     private readonly sources: Source | readonly Source[],
     private readonly options: VerifyOptions,
-    private readonly origin: { readonly folder?: Folder; readonly schedules?: readonly Schedule[] } = {},
+    private readonly origin: Origin = {},
   ) {}
 
   get input(): Input {
@@ -27,9 +35,10 @@ export class Job {
   }
 
   /** The C front end is loaded only now, so that a Promela model does not wait for it. */
-  async compiled(): Promise<Compiled> {
+  async compiled(limits = new Limits()): Promise<Compiled> {
     const { compileInput } = await import("./program.ts");
-    return (this.program ??= compileInput(this.input, this.options));
+    const { input, options } = this;
+    return (this.program ??= limits.pace(() => compileInput(input, options)));
   }
 
   /** `labels` go into the result, and their harness replaces that of the options. */
@@ -51,12 +60,22 @@ export class Job {
     checkOptions(options);
     if (options.shard && !options.swarm)
       fail(undefined, "--shard splits a --swarm or a list of checks, not one search");
-    const searcher = new Searcher(options, this.origin.schedules);
+    const searcher = new Searcher(options, this.origin.schedules, limitsOf(options, this.origin.deadline));
     searcher.task = task;
-    if (this.input.language === "promela") return carryOut(planPromela(this.input, options), searcher);
+    return this.pursue(options, searcher).catch((error: unknown) => ({ result: cutShort(error, searcher) }));
+  }
+
+  private async pursue(options: VerifyOptions, searcher: Searcher): Promise<{ result: Result; scene?: Scene }> {
+    const [{ input }, { limits }] = [this, searcher];
+    if (input.language === "promela")
+      return carryOut(
+        limits.hold(() => planPromela(input, options)),
+        searcher,
+      );
 
     const [{ subjectOf }, { planC }] = [await import("./program.ts"), await import("./c.ts")];
-    const subject = subjectOf(await this.compiled(), options, { calls: "inline" });
+    const compiled = await this.compiled(limits);
+    const subject = limits.hold(() => subjectOf(compiled, options, { calls: "inline" }));
     const { result, scene } = await carryOut(planC(subject, options), searcher);
     if (result.verdict !== "violated" || !options.suggestFences) return { result, scene };
     const { suggestFences } = await import("./fences.ts");

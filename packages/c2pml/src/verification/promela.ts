@@ -50,11 +50,14 @@ export function planPromela(input: Input, options: CheckOptions): Plan {
       const stats = result.statistics;
       if (result.verdict === "inconclusive") return { verdict: "inconclusive", doubt: searcher.explain(result), stats };
       if (result.verdict === "violated") {
-        const violation = violationFromCounterexample(result.counterexample, model, property);
+        const violation = searcher.limits.hold(() =>
+          violationFromCounterexample(result.counterexample, model, property),
+        );
         return { verdict: "violated", violation, scene: {}, stats };
       }
       const vacuous = result.vacuous.map((side) => printFormula(side));
-      return { verdict: "verified", unreached: unreachedFromSearch(result), vacuous, stats };
+      const unreached = searcher.limits.hold(() => unreachedFromSearch(result));
+      return { verdict: "verified", unreached, vacuous, stats };
     },
   });
 

@@ -3,7 +3,8 @@
  * searcher runs them on the chosen engine under one clock, and puts into words why one was cut short.
  */
 
-import { replay, search, searchWithSpin, type Property, type SearchOptions, type SearchResult } from "@c2pml/checker";
+import { addressLimits, Limits, replay, search, searchWithSpin } from "@c2pml/checker";
+import type { Property, SearchOptions, SearchResult } from "@c2pml/checker";
 import type { Model } from "@c2pml/promela";
 import type { Inconclusive, Stats } from "@c2pml/report";
 import type { VerifyOptions } from "../options.ts";
@@ -40,6 +41,14 @@ export function reductionsOff(without: readonly string[] | undefined): SearchOpt
   return without?.includes("all") ? "all" : without;
 }
 
+/** The options must have been checked. */
+export function limitsOf({ timeout, maxMemory }: VerifyOptions, deadline?: number): Limits {
+  return new Limits(
+    { timeoutSeconds: timeout, maxMemoryBytes: maxMemory === undefined ? undefined : bytesOf(maxMemory) },
+    deadline,
+  );
+}
+
 export class Searcher {
   /** Names the searches to come in reports of progress. */
   task = "";
@@ -54,6 +63,7 @@ export class Searcher {
   constructor(
     private readonly options: VerifyOptions,
     private readonly saved: readonly Schedule[] = [],
+    readonly limits = limitsOf(options),
   ) {}
 
   get fair(): boolean {
@@ -65,7 +75,7 @@ export class Searcher {
   }
 
   private get secondsLeft(): number | undefined {
-    return this.options.timeout === undefined ? undefined : this.options.timeout - this.seconds;
+    return this.limits.secondsLeft;
   }
 
   /** Why no further search may start, if none may. */
@@ -76,7 +86,7 @@ export class Searcher {
 
   async search(model: Model, property: Property, fair = this.fair): Promise<SearchResult> {
     const next = this.saved.at(this.schedules.length);
-    const counterexample = next && replay(model, { property, fair }, next);
+    const counterexample = next && this.limits.hold(() => replay(model, { property, fair }, next));
     const result: SearchResult = counterexample
       ? { verdict: "violated", counterexample, statistics: NO_STATS }
       : await this.searchAnew(model, property, fair);
@@ -96,6 +106,7 @@ export class Searcher {
       ...{ property, fair, threads, maxStates, bitstate, seed, signal },
       without: reductionsOff(without),
       maxMemoryBytes: maxMemory === undefined ? undefined : bytesOf(maxMemory),
+      ceilingBytes: this.limits.ceiling,
       timeoutSeconds: this.secondsLeft,
       onProgress: report,
     };
@@ -128,7 +139,7 @@ export class Searcher {
     return { verdict: "inconclusive", cause: this.stop === "interrupted" ? this.stop : "bitstate", statistics };
   }
 
-  explain({ cause, coverage }: CutShort): Doubt {
+  explain({ cause, coverage }: Pick<CutShort, "cause" | "coverage">): Doubt {
     return { cause, reason: this.reasonFor(cause), ...(coverage !== undefined && { coverage }) };
   }
 
@@ -136,6 +147,13 @@ export class Searcher {
     const { maxMemory, maxStates, timeout, swarm } = this.options;
     switch (cause) {
       case "memory":
+        if (addressLimits().length > 0 && maxMemory === undefined)
+          return "the search ran out of the memory that 'ulimit' allows; raise that, or try --bitstate, which needs little";
+        if (
+          maxMemory !== undefined &&
+          (addressLimits().length > 0 || bytesOf(maxMemory) > 0.8 * this.limits.machineBytes)
+        )
+          return "the search ran out of memory; raise --max-memory, or what the system and 'ulimit' allow";
         return maxMemory === undefined
           ? "the search ran out of memory; --max-memory sets how much it may take, and --bitstate needs little"
           : `the search reached its memory limit of ${Math.round(bytesOf(maxMemory) / 2 ** 20)} MB; raise --max-memory`;

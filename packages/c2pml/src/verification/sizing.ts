@@ -21,7 +21,10 @@ export async function sizedModel(subject: Subject, { signal, onProgress }: Contr
   const searcher = new Searcher({ maxStates: SIZING_STATES, threads: 1, signal, onProgress });
   searcher.task = "finding the model's sizes";
   const trial = new GrowingModel(subject);
-  const { result, story } = await trial.explore((model) => searcher.search(model, trial.firstProperty));
+  const { result, story } = await trial.explore(
+    (model) => searcher.search(model, trial.firstProperty),
+    searcher.limits,
+  );
 
   const caveat = "where a size is too small, an assertion of the model fails";
   const doubts = [

@@ -3,9 +3,9 @@
  * there; which process, and which options on the way, is for its host to say.
  */
 
-import { fail } from "@c2pml/source";
 import type { Plan } from "../analysis/plan.ts";
 import type { FailureKind, Position } from "../interface.ts";
+import { Cutoff } from "../limits/cutoff.ts";
 import { ACCEPT, END, type Node } from "../model/program.ts";
 import type { Coverage } from "./coverage.ts";
 import { compileEntries, type Entries } from "./entries.ts";
@@ -147,9 +147,6 @@ function allocate(bytes: number): Memory {
     return new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
-    return fail(
-      undefined,
-      "there is no room for the model's memory; under 'ulimit -v', set NODE_OPTIONS=--disable-wasm-trap-handler",
-    );
+    throw new Cutoff("memory");
   }
 }

@@ -1,11 +1,14 @@
 /**
  * An array of words that threads can share and that grows without being copied, so growing never needs twice the
- * memory. It reserves address space, and the system supplies pages as they are first touched.
+ * memory. It reserves address space, and the system supplies pages as they are first touched. Under a `ulimit`
+ * that leaves no addresses to reserve, it is copied after all.
  */
 
 /// <reference lib="es2024.sharedmemory" />
 
-import { Cutoff } from "./budget.ts";
+import { Cutoff } from "../limits/cutoff.ts";
+import { addressRoom, collectGarbage, hasFewAddresses } from "../limits/system.ts";
+import { ADDRESS_MARGIN } from "../limits/watchdog.ts";
 
 /** The most that a growable buffer can reserve. */
 const MAX_GROWABLE_BYTES = 2 ** 32;
@@ -31,16 +34,20 @@ export function wordsOf(buffer: SharedArrayBuffer): SharedWords {
 export class Arena {
   words: SharedWords;
   private readonly limit: number;
+  private readonly isCopied = hasFewAddresses();
 
   constructor(limitBytes: number) {
     this.limit = Math.min(MAX_BYTES, Math.max(MIN_BYTES, 4 * Math.ceil(limitBytes / 4)));
-    this.words = wordsOf(reserve(Math.min(this.limit, MAX_GROWABLE_BYTES), MIN_BYTES, true));
+    this.words = this.isCopied
+      ? sharedWords(MIN_BYTES / 4)
+      : wordsOf(reserve(Math.min(this.limit, MAX_GROWABLE_BYTES), MIN_BYTES, true));
   }
 
   /** New words are zeros. */
   ensure(count: number): SharedWords {
     const { buffer, length } = this.words;
     if (count <= length) return this.words;
+    if (this.isCopied) return this.copy(count);
     if (4 * count > MOVE_BYTES && this.limit > MAX_GROWABLE_BYTES && buffer.growable) {
       const words = wordsOf(reserve(this.limit, 4 * count, false));
       words.set(this.words);
@@ -53,6 +60,15 @@ export class Arena {
       throw error instanceof RangeError ? new Cutoff("memory") : error;
     }
     return (this.words = wordsOf(buffer));
+  }
+
+  private copy(count: number): SharedWords {
+    const wanted = 4 * Math.max(count, 2 * this.words.length);
+    if (wanted > addressRoom() / 8) collectGarbage();
+    const most = Math.min(wanted, this.limit, 4 * Math.floor((addressRoom() - 1.5 * ADDRESS_MARGIN) / 4));
+    const words = wordsOf(reserve(most, 4 * count, false));
+    words.set(this.words);
+    return (this.words = words);
   }
 }
 

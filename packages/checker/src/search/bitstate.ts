@@ -4,10 +4,11 @@
  */
 
 import { Failure } from "../compile/machine.ts";
+import { Cutoff } from "../limits/cutoff.ts";
 import type { Run } from "../trace/run.ts";
 import { sharedWords } from "./arena.ts";
 import { Batch, Column, hashKey, PAUSED } from "./batch.ts";
-import { Cutoff, type Budget } from "./budget.ts";
+import type { Budget, Turns } from "./budget.ts";
 import { runToFailure } from "./paths.ts";
 import { Order } from "./order.ts";
 import { Random } from "./random.ts";
@@ -132,12 +133,7 @@ class Bitstate {
 }
 
 /** Finds a failure or throws a `Cutoff`: a search that may have missed states verifies nothing. */
-export async function searchBitstate(
-  space: Space,
-  budget: Budget,
-  sized: boolean,
-  seed: number | undefined,
-): Promise<Run> {
+export function* searchBitstate(space: Space, budget: Budget, sized: boolean, seed: number | undefined): Turns<Run> {
   const tableBytes = Math.min(sized ? Infinity : DEFAULT_TABLE_BYTES, budget.bytes / 2);
   const search = new Bitstate(space, { states: budget.maxStates, bytes: budget.bytes, seed }, tableBytes);
   for (;;) {
@@ -149,17 +145,17 @@ export async function searchBitstate(
     if (search.states >= budget.maxStates) throw new Cutoff("states");
     if (search.isDone && search.overflowed) throw new Cutoff("memory");
     if (search.isDone) throw new Cutoff("bitstate", search.states / (search.states + search.missed));
-    await budget.takeTurn();
+    yield;
   }
 }
 
 /** A bounded search for a failure, which leaves the budget's figures alone. */
-export async function probe(space: Space, budget: Budget, bounds: Bounds): Promise<Run | undefined> {
+export function* probe(space: Space, budget: Budget, bounds: Bounds): Turns<Run | undefined> {
   const search = new Bitstate(space, bounds, Math.min(4 * bounds.states, bounds.bytes / 2));
   for (;;) {
     const found = search.advance(budget);
     if (found) return found;
-    if (budget.isDue()) await budget.takeTurn();
+    if (budget.isDue()) yield;
     if (search.isDone) return undefined;
   }
 }

@@ -5,10 +5,12 @@
  */
 
 import type { Model } from "@c2pml/promela";
+import { Cutoff } from "../limits/cutoff.ts";
+import { hasFewAddresses } from "../limits/system.ts";
 import type { Run } from "../trace/run.ts";
 import { sharedWords } from "./arena.ts";
 import { probe } from "./bitstate.ts";
-import { Cutoff, type Budget } from "./budget.ts";
+import type { Budget, Turns } from "./budget.ts";
 import { Crew, WORKER_BYTES } from "./crew.ts";
 import { runAlong } from "./paths.ts";
 import type { Space } from "./space.ts";
@@ -49,18 +51,21 @@ export class BreadthFirst {
     this.sweeper = new Sweeper(space, this.store, this.board);
   }
 
-  async run(): Promise<Run | undefined> {
+  *run(): Turns<Run | undefined> {
     try {
-      return await this.sweepLevels();
+      return yield* this.sweepLevels();
     } catch (error) {
       if (error instanceof Cutoff && this.probed) return this.probed.run;
       throw error;
-    } finally {
-      await this.crew?.dismiss();
     }
   }
 
-  private async sweepLevels(): Promise<Run | undefined> {
+  /** To be called however the search ends. */
+  async dismiss(): Promise<void> {
+    await this.crew?.dismiss();
+  }
+
+  private *sweepLevels(): Turns<Run | undefined> {
     const { space, store, board, budget } = this;
     space.start();
     store.add(space.successors);
@@ -70,11 +75,11 @@ export class BreadthFirst {
       board[Board.end] = store.count;
       board[Board.reduces] = +this.trial.isOn(budget.states, this.reduced);
       const shared = store.count - start >= MIN_SHARED_LEVEL;
-      while (!this.round(shared)) if (budget.isDue()) await this.takeTurn();
+      while (!this.round(shared)) if (budget.isDue()) yield* this.takeTurn();
       if (board[Board.failed]) return this.runTo(board[Board.failed] - 1);
-      if (!this.probed && store.bytes >= this.nextProbe) await this.probe();
+      if (!this.probed && store.bytes >= this.nextProbe) yield* this.probe();
       if (this.probed && store.bytes >= this.probed.patience) return this.probed.run;
-      if (budget.isDue()) await this.takeTurn();
+      if (budget.isDue()) yield* this.takeTurn();
     }
     this.crew?.gatherFlags(space.machine);
     return undefined;
@@ -110,10 +115,10 @@ export class BreadthFirst {
     this.store.contended = false;
   }
 
-  private async takeTurn(): Promise<void> {
+  private *takeTurn(): Turns<void> {
     const { budget, space, store, board } = this;
     const isWide = store.count - board[Board.cursor] >= MIN_SHARED_LEVEL;
-    const isAffordable = budget.bytes - store.bytes >= 8 * WORKER_BYTES;
+    const isAffordable = budget.bytes - store.bytes >= 8 * WORKER_BYTES && !hasFewAddresses();
     if (isWide && isAffordable && budget.statistics.seconds >= WORKERS_AFTER_SECONDS) {
       const threads = this.threads ?? process.getBuiltinModule("node:os").availableParallelism();
       const assignment = { model: this.model, question: space.plan.question, registry: space.codec.registry, board };
@@ -121,11 +126,11 @@ export class BreadthFirst {
       // One a turn, so that a search which is about to end has not paid for many.
       if (1 + this.crew.size < threads && this.crew.hire(store.share())) budget.bytes -= WORKER_BYTES;
     }
-    await budget.takeTurn();
+    yield;
   }
 
   /** Several short probes in random orders and, except the first time, a long one in SPIN's. */
-  private async probe(): Promise<void> {
+  private *probe(): Turns<void> {
     const { budget, space, store, nextProbe } = this;
     const share = Math.min(budget.states / 16, 30_000 + budget.states / 128);
     const probes: { states: number; seed?: number }[] = [];
@@ -134,7 +139,7 @@ export class BreadthFirst {
     if (nextProbe > FIRST_PROBE_BYTES) probes.push({ states: Math.max(share, MIN_LONG_PROBE_STATES) });
     this.nextProbe *= 4;
     for (const bounds of probes) {
-      const run = await probe(space, budget, {
+      const run = yield* probe(space, budget, {
         ...bounds,
         bytes: Math.min(budget.bytes - store.bytes, budget.bytes / 16),
       });

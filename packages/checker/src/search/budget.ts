@@ -1,24 +1,14 @@
 /** The limits of one search, its figures so far, and its turns at the event loop. */
 
-import type { SearchOptions, SearchResult, Statistics } from "../interface.ts";
+import type { SearchOptions, Statistics } from "../interface.ts";
+import { Cutoff } from "../limits/cutoff.ts";
+import { Limits, now } from "../limits/limits.ts";
+import { addressRoom, collectGarbage, MEGABYTE } from "../limits/system.ts";
 
-type Cause = Extract<SearchResult, { verdict: "inconclusive" }>["cause"];
-
-/** Thrown to end a search as inconclusive. */
-export class Cutoff extends Error {
-  constructor(
-    override readonly cause: Cause,
-    readonly coverage?: number,
-  ) {
-    super(cause);
-  }
-}
-
-/** In milliseconds. Unlike `performance`, this loads no module, which a short search would notice. */
-const now = (): number => 1000 * process.uptime();
+/** A search, which yields whenever its budget `isDue`. */
+export type Turns<Answer> = Generator<void, Answer, void>;
 
 const TURN_MILLISECONDS = 100;
-const MEGABYTE = 1 << 20;
 /** What the engine's heap and compilers are expected to add to the process while a search runs. */
 const RUNTIME_BYTES = 12 * MEGABYTE;
 
@@ -35,20 +25,23 @@ export class Budget {
   private peakBytes = 0;
   private readonly started = now();
   private nextTurn = this.started;
-  private readonly deadline: number;
+  readonly limits: Limits;
 
   constructor(private readonly options: Omit<SearchOptions, "property">) {
     if (abandonedBytes > 32 * MEGABYTE) {
       // The engine does not count shared buffers, so it would not think a collection due.
-      process.getBuiltinModule("node:v8").setFlagsFromString("--expose-gc");
-      (process.getBuiltinModule("node:vm").runInNewContext("gc") as () => void)();
+      collectGarbage();
       abandonedBytes = 0;
     }
+    this.limits = new Limits(options);
     const used = process.memoryUsage.rss();
-    const limit = options.maxMemoryBytes ?? 0.8 * (process.availableMemory() + used);
+    const limit = Math.min(
+      options.maxMemoryBytes ?? Infinity,
+      0.8 * this.limits.machineBytes,
+      used + addressRoom() / 2,
+    );
     this.bytes = Math.max(limit - used - RUNTIME_BYTES, Math.min(limit, MEGABYTE));
     this.maxStates = options.maxStates ?? Infinity;
-    this.deadline = this.started + 1000 * (options.timeoutSeconds ?? Infinity);
     this.nextTurn += TURN_MILLISECONDS;
   }
 
@@ -65,7 +58,20 @@ export class Budget {
 
   /** Whether it is time for `takeTurn`. */
   isDue(): boolean {
-    return now() >= Math.min(this.nextTurn, this.deadline);
+    return now() >= Math.min(this.nextTurn, this.limits.deadline);
+  }
+
+  /** Runs a search to its end, each stretch under the limits. It is told of a limit that is met between two. */
+  async spend<Answer>(search: Turns<Answer>): Promise<Answer> {
+    let resume = (): IteratorResult<void, Answer> => search.next();
+    for (;;) {
+      const { done, value } = this.limits.holdOnce(resume);
+      if (done) return value;
+      resume = await this.takeTurn().then(
+        () => () => search.next(),
+        (error: unknown) => () => search.throw(error),
+      );
+    }
   }
 
   async takeTurn(): Promise<void> {
@@ -77,6 +83,6 @@ export class Budget {
 
   check(): void {
     if (this.options.signal?.aborted) throw new Cutoff("interrupted");
-    if (now() >= this.deadline) throw new Cutoff("time");
+    if (now() >= this.limits.deadline) throw new Cutoff("time");
   }
 }

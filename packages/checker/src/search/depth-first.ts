@@ -8,10 +8,11 @@
  */
 
 import { Failure } from "../compile/machine.ts";
+import { Cutoff } from "../limits/cutoff.ts";
 import type { Run } from "../trace/run.ts";
 import { Arena, MAX_LIST_BYTES } from "./arena.ts";
 import { Column } from "./batch.ts";
-import { Cutoff, type Budget } from "./budget.ts";
+import type { Budget, Turns } from "./budget.ts";
 import { Debts } from "./fairness.ts";
 import { lassoRun } from "./lasso.ts";
 import { runToFailure } from "./paths.ts";
@@ -75,7 +76,7 @@ export class DepthFirst {
     this.rootSize = DEBTS + 2 * this.debts.size;
   }
 
-  async run(): Promise<Run | undefined> {
+  *run(): Turns<Run | undefined> {
     const { space, store, budget, work, live, roots } = this;
     space.start();
     store.add(space.successors);
@@ -88,7 +89,7 @@ export class DepthFirst {
         budget.use(bytes);
         if (failing >= 0) return runToFailure(failing, (id) => store.word(id) !== 0, space, store);
         if (bytes > budget.bytes) throw new Cutoff("memory");
-        if (budget.isDue()) await budget.takeTurn();
+        if (budget.isDue()) yield;
       }
     } catch (error) {
       if (!(error instanceof Cutoff) || this.stopAt === Infinity) throw error;

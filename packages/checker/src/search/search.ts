@@ -4,13 +4,14 @@ import type { Expression, Formula, Model } from "@c2pml/promela";
 import { planSearch } from "../analysis/plan.ts";
 import { Failure } from "../compile/machine.ts";
 import type { Property, SearchOptions, SearchResult } from "../interface.ts";
+import { Cutoff } from "../limits/cutoff.ts";
 import { formulaFor } from "../model/claims.ts";
 import { premisesOf, type Premise } from "../model/premises.ts";
 import { replayRun } from "../trace/replay.ts";
 import type { Run } from "../trace/run.ts";
 import { searchBitstate } from "./bitstate.ts";
 import { BreadthFirst } from "./breadth-first.ts";
-import { Budget, Cutoff } from "./budget.ts";
+import { Budget } from "./budget.ts";
 import { DepthFirst, inOrder } from "./depth-first.ts";
 import { Space } from "./space.ts";
 import { unreachedCode } from "./unreached.ts";
@@ -18,19 +19,21 @@ import { unreachedCode } from "./unreached.ts";
 /** Throws a `DiagnosticError` if the model is not valid Promela. */
 export async function search(model: Model, options: SearchOptions): Promise<SearchResult> {
   const budget = new Budget(options);
-  const plan = planSearch(model, options);
+  const { limits } = budget;
   try {
+    const plan = limits.hold(() => planSearch(model, options));
     budget.check();
-    const space = Space.create(plan);
+    const space = limits.hold(() => Space.create(plan));
     const run = space ? await explore(model, space, budget, options) : { moves: [] };
     if (run) {
-      const counterexample = replayRun(plan, run);
+      const counterexample = limits.hold(() => replayRun(plan, run));
       if (!counterexample) throw new Error("a counterexample did not replay");
       return { verdict: "violated", counterexample, statistics: budget.statistics };
     }
     const { statistics } = budget;
-    const vacuous = await vacuousPremises(model, options, space!.machine.watchFlags, statistics.states);
-    return { verdict: "verified", ...unreachedCode(space!.machine), vacuous, statistics };
+    const unreached = limits.hold(() => unreachedCode(space!.machine));
+    const vacuous = await vacuousPremises(model, options, space!.machine.watchFlags, budget);
+    return { verdict: "verified", ...unreached, vacuous, statistics };
   } catch (error) {
     const { statistics } = budget;
     if (error instanceof Failure && error.kind === "processes")
@@ -44,9 +47,10 @@ export async function search(model: Model, options: SearchOptions): Promise<Sear
 function explore(model: Model, space: Space, budget: Budget, options: SearchOptions): Promise<Run | undefined> {
   const { bitstate, seed, threads, maxMemoryBytes } = options;
   if (space.plan.needsCycles || (seed !== undefined && !bitstate))
-    return new DepthFirst(space, budget, inOrder(space, seed)).run();
-  if (bitstate) return searchBitstate(space, budget, maxMemoryBytes !== undefined, seed);
-  return new BreadthFirst(model, space, budget, threads).run();
+    return budget.spend(new DepthFirst(space, budget, inOrder(space, seed)).run());
+  if (bitstate) return budget.spend(searchBitstate(space, budget, maxMemoryBytes !== undefined, seed));
+  const levels = new BreadthFirst(model, space, budget, threads);
+  return budget.spend(levels.run()).finally(() => levels.dismiss());
 }
 
 /** A premise about one state was watched during the search. Any other takes a search of its own, of bounded size. */
@@ -54,7 +58,7 @@ async function vacuousPremises(
   model: Model,
   options: SearchOptions,
   held: Uint8Array,
-  states: number,
+  { states, limits }: Budget,
 ): Promise<Formula<Expression>[]> {
   const formula = formulaFor(model, options.property);
   const neverHolds = async ({ premise, recurring }: Premise): Promise<boolean> => {
@@ -64,7 +68,7 @@ async function vacuousPremises(
       formula: recurring ? { kind: "always", operand: negation } : negation,
     };
     const bounded = { ...options, property, maxStates: 4 * states + 10_000, onProgress: undefined };
-    return (await search(model, bounded)).verdict === "verified";
+    return (await search(model, { ...bounded, timeoutSeconds: limits.secondsLeft })).verdict === "verified";
   };
   const vacuous: Formula<Expression>[] = [];
   let watch = 0;

@@ -7,9 +7,9 @@
  * The store grows only while one thread has it alone.
  */
 
+import { Cutoff } from "../limits/cutoff.ts";
 import { Arena, sharedWords, widenRecords, wordsOf, type SharedWords } from "./arena.ts";
 import { Column, hashKey, PAUSED, type Batch } from "./batch.ts";
-import { Cutoff } from "./budget.ts";
 import type { Codec } from "./codec.ts";
 
 /** The word of a record whose id was reserved and not used. */

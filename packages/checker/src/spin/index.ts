@@ -5,14 +5,17 @@
 
 import type { Expression, Formula, Model } from "@c2pml/promela";
 import { fail, placeOf } from "@c2pml/source";
-import { totalmem } from "node:os";
 import type { SearchOptions, SearchResult, Statistics } from "../interface.ts";
+import { Cutoff, type Cause } from "../limits/cutoff.ts";
+import { Limits } from "../limits/limits.ts";
+import { addressRoom, MEGABYTE } from "../limits/system.ts";
 import { buildProgram } from "../model/build.ts";
 import { formulaFor } from "../model/claims.ts";
 import { premisesOf } from "../model/premises.ts";
 import { search } from "../search/search.ts";
 import { replayTrail } from "../trace/trail.ts";
 import { spinInput, type SpinInput } from "./input.ts";
+import { TURNED_BACK } from "./loops.ts";
 import { figuresOf, readTrail, type Figures } from "./output.ts";
 import { unreachedIn } from "./unreached.ts";
 import { MODEL_FILE, Verifier, type Verification } from "./verifier.ts";
@@ -20,11 +23,17 @@ import { Workspace } from "./workspace.ts";
 
 /** The longest delay that a timer can have. */
 const MAX_DELAY_MS = 2 ** 31 - 1;
+const WEIGH_EVERY_MS = 20;
+/** A limit that this process has used up still leaves enough to compile a small verifier. */
+const LEAST_CHILD_BYTES = 80 * MEGABYTE;
 
 export async function searchWithSpin(model: Model, options: SearchOptions): Promise<SearchResult> {
   const spin = new SpinSearch(model, options);
   try {
     return await spin.run();
+  } catch (error) {
+    if (!(error instanceof Cutoff)) throw error;
+    return { verdict: "inconclusive", cause: error.cause, statistics: spin.statistics(figuresOf("")) };
   } finally {
     spin.dispose();
   }
@@ -36,6 +45,8 @@ class SpinSearch {
   /** Its reason is the cause of the inconclusive verdict. */
   private readonly stop = new AbortController();
   private readonly timer: NodeJS.Timeout | undefined;
+  private readonly limits: Limits;
+  private readonly scales: NodeJS.Timeout;
   private readonly interrupt = (): void => this.stop.abort("interrupted");
 
   constructor(
@@ -45,21 +56,27 @@ class SpinSearch {
     const { timeoutSeconds = Infinity, signal } = options;
     if (timeoutSeconds * 1000 < MAX_DELAY_MS)
       this.timer = setTimeout(() => this.stop.abort("time"), timeoutSeconds * 1000);
+    this.limits = new Limits(options);
+    this.scales = setInterval(() => {
+      const room = Math.max(this.limits.ceiling - process.memoryUsage.rss(), LEAST_CHILD_BYTES);
+      if (this.workspace.residentBytes > room) this.stop.abort("memory");
+    }, WEIGH_EVERY_MS);
     signal?.addEventListener("abort", this.interrupt);
     if (signal?.aborted) this.interrupt();
   }
 
   dispose(): void {
     clearTimeout(this.timer);
+    clearInterval(this.scales);
     this.options.signal?.removeEventListener("abort", this.interrupt);
     this.workspace.dispose();
   }
 
   async run(): Promise<SearchResult> {
-    const { model, options } = this;
+    const { model, options, limits } = this;
     // This also finds the model's errors, which we put more clearly than SPIN does.
-    const program = buildProgram(model, options.property);
-    const input = spinInput(model, options.property, options.fair ?? false);
+    const program = limits.hold(() => buildProgram(model, options.property));
+    const input = limits.hold(() => spinInput(model, options.property, options.fair ?? false));
     const { ending, output } = await this.verify(input, options);
     const statistics = this.statistics(figuresOf(output));
     switch (ending) {
@@ -68,7 +85,7 @@ class SpinSearch {
       case "stopped":
         return {
           verdict: "inconclusive",
-          cause: this.stop.signal.reason as "time" | "states" | "interrupted",
+          cause: this.stop.signal.reason as Cause,
           statistics,
         };
       case "memory":
@@ -76,19 +93,28 @@ class SpinSearch {
         return { verdict: "inconclusive", cause: ending, statistics };
       case "complete": {
         if (options.bitstate) return { verdict: "inconclusive", cause: "bitstate", statistics };
-        const unreached = unreachedIn(program, input, output);
+        // SPIN cannot tell whether such a sequence has a way out, which matters to a claim.
+        if (options.property.kind !== "safety" && output.includes(TURNED_BACK)) return search(model, this.optionsLeft);
+        const unreached = limits.hold(() => unreachedIn(program, input, output));
         // SPIN does not tell the processes of one proctype apart.
         return { verdict: "verified", unreached, unreachedByProcess: [], vacuous: await this.vacuous(), statistics };
       }
     }
   }
 
-  private statistics(figures: Figures): Statistics {
+  private get optionsLeft(): SearchOptions {
+    return { ...this.options, timeoutSeconds: this.limits.secondsLeft };
+  }
+
+  statistics(figures: Figures): Statistics {
     return { ...figures, seconds: (performance.now() - this.started) / 1000 };
   }
 
   private verify(input: SpinInput, options: SearchOptions): Promise<Verification> {
-    const { maxMemoryBytes = totalmem() / 2, maxStates = Infinity, onProgress } = options;
+    const { maxStates = Infinity, onProgress } = options;
+    const allowed = Math.min(options.maxMemoryBytes ?? Infinity, 0.8 * this.limits.machineBytes);
+    const room = Math.max(allowed - process.memoryUsage.rss(), Math.min(allowed, LEAST_CHILD_BYTES));
+    const maxMemoryBytes = Math.min(room, addressRoom());
     return new Verifier(this.workspace, input, { ...options, maxMemoryBytes }, this.stop.signal).verify((figures) => {
       if (figures.states > maxStates) this.stop.abort("states");
       else if (figures.states > 0) onProgress?.(this.statistics(figures));
@@ -104,10 +130,9 @@ class SpinSearch {
       const span = input.statementAt(line)?.span;
       return { pid, line: span ? placeOf(span).line : 0 };
     });
-    const counterexample = await replayTrail(model, options, { steps: moves, cycleStart });
+    const counterexample = await replayTrail(model, this.optionsLeft, { steps: moves, cycleStart });
     if (counterexample) return { verdict: "violated", counterexample, statistics };
-    const timeoutSeconds = options.timeoutSeconds && options.timeoutSeconds - statistics.seconds;
-    const result = await search(model, { ...options, timeoutSeconds });
+    const result = await search(model, this.optionsLeft);
     if (result.verdict !== "verified") return result;
     const complaint = /^pan:\d+: (.*) \(at depth/m.exec(output)?.[1] ?? "a violation";
     return fail(

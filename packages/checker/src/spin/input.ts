@@ -8,9 +8,12 @@ import { printModel, type Model, type Statement, type Unit } from "@c2pml/promel
 import type { Property } from "../interface.ts";
 import { usesNext } from "../ltl/index.ts";
 import { claimFor, formulaFor } from "../model/claims.ts";
+import { Names } from "./names.ts";
+import { withPortableOperators } from "./operators.ts";
 
 export interface SpinInput {
   readonly text: string;
+  readonly names: Names;
   readonly allowsReduction: boolean;
   statementAt(line: number): Statement | undefined;
 }
@@ -19,10 +22,13 @@ export interface SpinInput {
 const OBSERVERS =
   /\b(_last|_nr_pr|_priority|enabled|pc_value|np_|provided|priority|set_priority|unless|trace|notrace)\b|[\w\]]:\w/;
 
+/** SPIN writes the routines for channels only if the model makes one. This process is never started. */
+const SOME_CHANNEL = "proctype c2pml_unused() { chan c2pml_channel = [1] of { bit }; skip }\n";
+
 export function spinInput(model: Model, property: Property, fair: boolean): SpinInput {
   const units = model.units.filter((unit) => isNeeded(unit, property));
   const claim = property.kind === "progress" ? undefined : claimFor(model, property);
-  const { text, offsets } = printModel({ units: claim ? [...units, claim] : units });
+  const { text, offsets } = printModel(withPortableOperators({ units: claim ? [...units, claim] : units }));
 
   const statements = new Map<number, Statement>();
   const pieces: string[] = [];
@@ -39,8 +45,11 @@ export function spinInput(model: Model, property: Property, fair: boolean): Spin
   const formula = formulaFor(model, property);
   const countsSteps = formula ? usesNext(formula) : claim !== undefined;
   const fairRendezvous = fair && /\bchan\b/.test(text);
+  const lacksChannels = /\bchan\b/.test(text) && !text.includes("] of {");
+  const names = new Names();
   return {
-    text: pieces.join("") + text.slice(done),
+    text: names.disguise(pieces.join("") + text.slice(done)) + (lacksChannels ? SOME_CHANNEL : ""),
+    names,
     allowsReduction: !countsSteps && !fairRendezvous && !OBSERVERS.test(text.replace(/\bmtype:/g, "")),
     statementAt: (number) => statements.get(number),
   };

@@ -1,16 +1,11 @@
-/** Mends, in its C text, three faults that make the verifier of SPIN 6.5 miss a violation or never end. */
+/** Mends, in its C text, what makes the verifier of SPIN 6.5 miss a violation, never end, or refuse a sound model. */
 
-/** It does not check divisions, so the compiler's check is turned into one of its errors, which writes a trail. */
-const CATCH_TRAPS = `
-static void c2pml_trapped(int number) { uerror("arithmetic fault"); }
-__attribute__((constructor)) static void c2pml_catch_traps(void) {
-  signal(SIGFPE, c2pml_trapped);
-  signal(SIGILL, c2pml_trapped);
-  signal(SIGTRAP, c2pml_trapped);
-}
-`;
+import { LOOPS_IN_C, movesTurningBack, searchTurningBack } from "./loops.ts";
+import { OPERATORS_IN_C, withMarksAsCalls } from "./operators.ts";
+import type { Workspace } from "./workspace.ts";
 
-export const ARITHMETIC_FLAGS = ["-fwrapv", "-fsanitize=integer-divide-by-zero", "-fsanitize-undefined-trap-on-error"];
+/** It refuses `do :: skip od`, which it can search like any other loop. */
+const SELF_LOOP = '&& strcmp(T0->tp, "(1)") == 0)';
 
 /**
  * Where a `provided` clause or a priority holds a process back, it also skips the accounting for fairness, and so loses
@@ -21,6 +16,16 @@ const HELD_BACK = /(if \(!(?:provided\(II, ot, tt|highest_priority\(.*, II), t\)
 /** A fair search takes a state on its stack for a new one, again and again, whenever the fairness counter is 0. */
 const SEEN_AGAIN = "(!fairness || now._cnt[1] <= 1)";
 
-export function mend(program: string): string {
-  return program.replace(HELD_BACK, "$1tt = 0;").replaceAll(SEEN_AGAIN, SEEN_AGAIN.replace("<=", "==")) + CATCH_TRAPS;
+export function mend(workspace: Workspace): void {
+  const edit = (name: string, change: (text: string) => string): void =>
+    workspace.write(name, change(withMarksAsCalls(workspace.read(name))));
+  edit("pan.h", (header) => header + OPERATORS_IN_C + LOOPS_IN_C);
+  edit("pan.c", (program) =>
+    searchTurningBack(program, workspace.read("pan.h"))
+      .replace(HELD_BACK, "$1tt = 0;")
+      .replaceAll(SEEN_AGAIN, SEEN_AGAIN.replace("<=", "==")),
+  );
+  edit("pan.m", movesTurningBack);
+  edit("pan.b", (undoing) => undoing);
+  edit("pan.t", (tables) => tables.replace(SELF_LOOP, "&& 0)"));
 }

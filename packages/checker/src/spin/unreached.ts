@@ -10,7 +10,7 @@ export function unreachedIn(program: Program, input: SpinInput, output: string):
   return program.proctypes.flatMap((proctype) => {
     // Our states have SPIN's numbers. The line is compared too, so that a slip cannot accuse the wrong statement.
     const isListed = ({ number, edges }: Node): boolean => {
-      const span = input.statementAt(listed.get(proctype.name)?.get(number) ?? 0)?.span;
+      const span = input.statementAt(listed.get(input.names.of(proctype.name))?.get(number) ?? 0)?.span;
       return edges.some(({ instruction: { position } }) => {
         const { file, start } = position.span;
         return file === span?.file && start >= span.start && start < span.end;

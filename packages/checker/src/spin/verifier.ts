@@ -4,8 +4,11 @@
  */
 
 import { fail } from "@c2pml/source";
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import type { SearchOptions } from "../interface.ts";
-import { ARITHMETIC_FLAGS, mend } from "./mend.ts";
+import { Cutoff } from "../limits/cutoff.ts";
+import { mend } from "./mend.ts";
 import { endingOf, figuresOf, type Figures } from "./output.ts";
 import type { SpinInput } from "./input.ts";
 import type { Workspace } from "./workspace.ts";
@@ -15,9 +18,24 @@ export const MODEL_FILE = "model.pml";
 /** Optimizing `pan.c` takes about this long, so it is done only once a search has lasted as long without. */
 const PATIENCE_MS = 2000;
 
+/** From SPIN, or from a compiler. */
+const OUT_OF_MEMORY = /not enough memory|out of memory|memory exhausted|Killed signal|failed to map segment/;
+
+/** SPIN calls it an error that a value does not fit its variable, but goes on, and cuts it as we do. */
+const COMPLAINT = /^spin: .*Error: (?!value .* truncated)/m;
+
 export interface Verification {
   readonly ending: "complete" | "violation" | "memory" | "processes" | "stopped";
   readonly output: string;
+}
+
+/** `CC` may have arguments, and quotes round a word with spaces. A path in it is from the user's folder, not ours. */
+function compilerWords(): string[] {
+  const line = process.env.CC?.trim() || "gcc";
+  const words = existsSync(line) ? [line] : line.match(/(?:"[^"]*"|'[^']*'|\S)+/g)!;
+  return words
+    .map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, "$1$2"))
+    .map((word) => (word.includes("/") && existsSync(word) ? resolve(word) : word));
 }
 
 export class Verifier {
@@ -41,7 +59,7 @@ export class Verifier {
     this.workspace.write(MODEL_FILE, this.input.text);
     // Without merging (-o3), a trail names every statement. Hiding variables (-o2) would put their names among C's.
     await this.build("spin", ["-Pcat", ...(this.reduced ? [] : ["-o1"]), "-o2", "-o3", "-a", MODEL_FILE]);
-    if (!this.stop.aborted) this.workspace.write("pan.c", mend(this.workspace.read("pan.c")));
+    if (!this.stop.aborted) mend(this.workspace);
     for (;;) {
       await this.compile();
       const verification = await this.attempt(onFigures);
@@ -50,8 +68,10 @@ export class Verifier {
   }
 
   private async build(command: string, args: readonly string[]): Promise<void> {
-    const { succeeded, output } = await this.workspace.run(command, args, this.stop);
-    if (!this.stop.aborted && (!succeeded || /^spin: .*Error: /m.test(output))) this.refuse(command, output);
+    const { succeeded, output, signal } = await this.workspace.run(command, args, this.stop);
+    if (!this.stop.aborted && !succeeded && (signal === "SIGKILL" || OUT_OF_MEMORY.test(output)))
+      throw new Cutoff("memory");
+    if (!this.stop.aborted && (!succeeded || COMPLAINT.test(output))) this.refuse(command, output);
   }
 
   private refuse(command: string, output: string): never {
@@ -60,7 +80,10 @@ export class Verifier {
     const [, line, message] = /^(?:spin: \S*:(\d+),? )?(?:.*?[Ee]rror: )?(.*)/.exec(complaint) ?? [];
     const span = line ? this.input.statementAt(Number(line))?.span : undefined;
     const who = command === "spin" || command === "./pan" ? "SPIN" : `'${command}', compiling SPIN's verifier,`;
-    return fail(span, `${who} refuses this model: ${message.replace(/\s+/g, " ") || "it crashed"}`);
+    return fail(
+      span,
+      `${who} refuses this model: ${this.input.names.reveal(message).replace(/\s+/g, " ") || "it crashed"}`,
+    );
   }
 
   private async compile(): Promise<void> {
@@ -74,8 +97,9 @@ export class Verifier {
       ...(this.reduced ? [] : ["NOREDUCE", "XUSAFE"]),
       ...(bitstate ? ["BITSTATE"] : []),
     ];
-    const args = [this.optimized ? "-O2" : "-O0", "-w", ...ARITHMETIC_FLAGS, ...macros.map((macro) => `-D${macro}`)];
-    if (args.join() !== this.compiledWith) await this.build(process.env.CC || "gcc", [...args, "-o", "pan", "pan.c"]);
+    const args = [this.optimized ? "-O2" : "-O0", "-w", "-fwrapv", ...macros.map((macro) => `-D${macro}`)];
+    const [command, ...own] = compilerWords();
+    if (args.join() !== this.compiledWith) await this.build(command, [...own, ...args, "-o", "pan", "pan.c"]);
     this.compiledWith = args.join();
   }
 

@@ -5,6 +5,7 @@ import { spawn, type ChildProcess } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { residentBytesOf } from "../limits/system.ts";
 
 export interface Outcome {
   readonly succeeded: boolean;
@@ -45,6 +46,11 @@ export class Workspace {
 
   read(name: string): string {
     return readFileSync(join(this.folder, name), "utf8");
+  }
+
+  /** Of the program that is running, with those that it has started. */
+  get residentBytes(): number {
+    return this.child?.pid === undefined ? 0 : residentBytesOf(this.child.pid);
   }
 
   /** Runs a program to its end, or until `stop` aborts. `onOutput` gets all that it has printed so far. */

@@ -24,10 +24,11 @@ export class Recorder {
   onTransition?: (instruction: Instruction, pid: number) => void;
   private readonly processes = new Map<string, Process>();
 
-  constructor(plan: Plan, purpose: Mode["purpose"], choose: Host["choose"]) {
+  /** Unless it is `traced`, it writes down no step, and runs at full speed. */
+  constructor(plan: Plan, purpose: Mode["purpose"], choose: Host["choose"], traced = true) {
     this.machine = new Machine(
       plan,
-      { purpose, traced: true },
+      { purpose, traced },
       {
         choose,
         begin: (instruction, pid, inDStep) => this.begin(instruction, pid, inDStep),

@@ -28,17 +28,39 @@ export function replay(
   }
 }
 
-/** Throws a `Failure` if the run needs more processes than there can be. */
+/** A record of this many statements is made in a few milliseconds. */
+const SHORT_RUN_STEPS = 20_000;
+
+class LongRun extends Error {}
+
+/**
+ * Throws a `Failure` if the run needs more processes than there can be.
+ *
+ * A long run to a failing assertion is recorded only when its `steps` are read. Where the assertion is a bound of a
+ * generated model they never are, and there can be many millions.
+ */
 export function replayRun(plan: Plan, run: Run): Counterexample | undefined {
-  const replayer = new Replayer(plan);
+  const schedule = toSchedule(run, plan.reductions);
+  const recorded = (maxSteps: number): Counterexample | undefined => new Replayer(plan, maxSteps).judge(run);
   let counterexample: Counterexample | undefined;
   try {
-    counterexample = replayer.follow(run);
+    counterexample = recorded(run.cycleStart === undefined ? SHORT_RUN_STEPS : Infinity);
   } catch (error) {
-    if (!(error instanceof Failure)) throw error;
-    counterexample = replayer.recorder.failed(error);
+    if (!(error instanceof LongRun)) throw error;
+    const ending = recorded(0);
+    if (ending?.kind !== "assertion") counterexample = recorded(Infinity);
+    else {
+      let steps: Counterexample["steps"] | undefined;
+      return {
+        ...ending,
+        schedule,
+        get steps() {
+          return (steps ??= recorded(Infinity)!.steps);
+        },
+      };
+    }
   }
-  return counterexample && { ...counterexample, schedule: toSchedule(run, plan.reductions) };
+  return counterexample && { ...counterexample, schedule };
 }
 
 export class Replayer {
@@ -48,16 +70,30 @@ export class Replayer {
   private chosen = 0;
   private strayed = false;
 
-  constructor(private readonly plan: Plan) {
-    this.recorder = new Recorder(plan, "search", (count) => {
+  /** With no steps allowed it records none. Otherwise it throws a `LongRun` when it has too many. */
+  constructor(
+    private readonly plan: Plan,
+    private readonly maxSteps = Infinity,
+  ) {
+    const choose = (count: number): number => {
       const choice = this.choices[this.chosen++] ?? -1;
       this.strayed ||= choice >= count;
       return this.strayed ? -1 : choice;
-    });
+    };
+    this.recorder = new Recorder(plan, "search", choose, maxSteps > 0);
     this.machine = this.recorder.machine;
   }
 
-  follow({ moves, cycleStart }: Run): Counterexample | undefined {
+  judge(run: Run): Counterexample | undefined {
+    try {
+      return this.follow(run);
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      return this.recorder.failed(error);
+    }
+  }
+
+  private follow({ moves, cycleStart }: Run): Counterexample | undefined {
     const { machine, recorder, plan } = this;
     machine.entries.initialize();
     recorder.hasStarted = true;
@@ -66,6 +102,7 @@ export class Replayer {
       if (at === cycleStart) cycle = { state: this.liveState(), step: recorder.steps.length, accepts: false };
       if (cycle) cycle.accepts ||= machine.isAccepting();
       if (!this.take(move)) return undefined;
+      if (recorder.steps.length > this.maxSteps) throw new LongRun();
     }
     const { claim } = plan.program;
     if (cycle) {

@@ -6,12 +6,13 @@
 
 import type { Model } from "@c2pml/promela";
 import { placeOf } from "@c2pml/source";
-import { planSearch, type Question } from "../analysis/plan.ts";
+import { planSearch } from "../analysis/plan.ts";
 import { CLAIM_PID } from "../compile/layout.ts";
 import { Failure } from "../compile/machine.ts";
-import type { Counterexample } from "../interface.ts";
+import type { Counterexample, SearchOptions } from "../interface.ts";
+import { Cutoff } from "../limits/cutoff.ts";
 import { Column } from "../search/batch.ts";
-import { Budget, Cutoff } from "../search/budget.ts";
+import { Budget } from "../search/budget.ts";
 import { DepthFirst, type Guide } from "../search/depth-first.ts";
 import { Space } from "../search/space.ts";
 import { Replayer, replayRun } from "./replay.ts";
@@ -23,14 +24,20 @@ export interface Trail {
   readonly cycleStart?: number;
 }
 
-/** Gives undefined if no run that fits the trail is a counterexample. */
-export async function replayTrail(model: Model, question: Question, trail: Trail): Promise<Counterexample | undefined> {
-  const plan = planSearch(model, { ...question, without: "all" });
-  const budget = new Budget({});
+/** Gives undefined if no run that fits the trail is a counterexample, or if none is found within the limits. */
+export async function replayTrail(
+  model: Model,
+  options: SearchOptions,
+  trail: Trail,
+): Promise<Counterexample | undefined> {
+  const budget = new Budget({ ...options, maxStates: undefined, onProgress: undefined });
+  const { limits } = budget;
   try {
-    const space = Space.create(plan);
-    const run = space ? await new DepthFirst(space, budget, follow(trail, space)).run() : { moves: [] };
-    return run && replayRun(plan, run);
+    const plan = limits.hold(() => planSearch(model, { ...options, without: "all" }));
+    const space = limits.hold(() => Space.create(plan));
+    const guide = space && limits.hold(() => follow(trail, space));
+    const run = guide ? await budget.spend(new DepthFirst(space, budget, guide).run()) : { moves: [] };
+    return run && limits.hold(() => replayRun(plan, run));
   } catch (error) {
     if (error instanceof Cutoff || error instanceof Failure) return undefined;
     throw error;

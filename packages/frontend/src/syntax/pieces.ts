@@ -5,7 +5,7 @@
  * specifiers of a declaration. That text has one reading, and the leaves of its tree are the pieces in order.
  */
 
-import { fail, type Span } from "@c2pml/source";
+import { fail, pace, type Span } from "@c2pml/source";
 import { LEAF, OPEN, shapeOf } from "./tree-sitter.ts";
 import type { Body, Expression, Label, Name, Specifiers, Statement, TypeName } from "./tree.ts";
 
@@ -40,6 +40,7 @@ const NO_CHILDREN: readonly Node[] = [];
 const NO_MEANING: Meaning = {};
 
 export function piece(text: string, span: Span, meaning = NO_MEANING): Node {
+  pace();
   return { type: text, span, children: NO_CHILDREN, meaning };
 }
 
@@ -53,6 +54,7 @@ export function parsePieces(pieces: readonly Node[]): readonly Node[] {
   let children: Node[] = [];
   let next = 0;
   for (const step of shape) {
+    pace();
     if (step === LEAF) children.push(pieces[next++]);
     else if (step === OPEN) {
       if (open.push(children) > DEPTH_LIMIT) fail(pieces[next].span, tooDeep());

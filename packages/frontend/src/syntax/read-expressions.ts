@@ -1,6 +1,6 @@
 /** tree-sitter's expressions and initializers in, ours out. */
 
-import { fail } from "@c2pml/source";
+import { fail, pace } from "@c2pml/source";
 import type { Node } from "./pieces.ts";
 import { readItems } from "./read-statements.ts";
 import type {
@@ -19,6 +19,7 @@ export function listed({ children }: Node): Node[] {
 }
 
 export function readExpression(node: Node): Expression {
+  pace();
   const { span, children, meaning } = node;
   if (meaning.operand) return meaning.operand;
   const [first, second, third] = children;

@@ -4,7 +4,7 @@
  */
 
 import type { Token } from "@c2pml/preprocessor";
-import { fail, type Span } from "@c2pml/source";
+import { fail, pace, type Span } from "@c2pml/source";
 import { hintFor } from "../hints.ts";
 import { CPLUSPLUS_WORDS, RESERVED } from "./keywords.ts";
 import { NESTING_LIMIT, parsePieces, piece, tooDeep, type Meaning, type Node } from "./pieces.ts";
@@ -52,6 +52,7 @@ export class Stream {
   }
 
   next(): Token {
+    pace();
     return this.tokens[this.position++] ?? this.end;
   }
 

@@ -3,6 +3,7 @@
  * once and asks for nothing but node types. The texts hold no names, so short ones recur, and are parsed once.
  */
 
+import { pace } from "@c2pml/source";
 import { createRequire } from "node:module";
 import type Parser from "tree-sitter";
 
@@ -13,6 +14,7 @@ export const OPEN = 1;
 export type Shape = readonly (typeof LEAF | typeof OPEN | string)[];
 
 const LONGEST_REMEMBERED = 60;
+const PAUSE_EVERY_MICROSECONDS = 30_000;
 const remembered = new Map<string, Shape>();
 const typeNames: string[] = [];
 let parser: Parser | undefined;
@@ -23,6 +25,7 @@ function loadParser(): Parser {
   // Without the description of node types, the binding does not spend time compiling a class for each.
   const { language } = require("tree-sitter-c") as Parser.Language;
   loaded.setLanguage({ language } as Parser.Language);
+  loaded.setTimeoutMicros(PAUSE_EVERY_MICROSECONDS);
   return loaded;
 }
 
@@ -30,12 +33,21 @@ function loadParser(): Parser {
 export function shapeOf(text: string): Shape | number {
   let shape = remembered.get(text);
   if (shape) return shape;
-  parser ??= loadParser();
-  const root = parser.parse(text, undefined, { bufferSize: text.length + 1 }).rootNode;
+  const root = treeOf(text).rootNode;
   if (root.hasError) return text.slice(0, firstError(root).startIndex).split(" ").length - 1;
   shape = walk(root.walk());
   if (text.length <= LONGEST_REMEMBERED) remembered.set(text, shape);
   return shape;
+}
+
+/** A long parse pauses, and is taken up where it was. */
+function treeOf(text: string): Parser.Tree {
+  (parser ??= loadParser()).reset();
+  for (;;) {
+    const tree = parser.parse(text, undefined, { bufferSize: text.length + 1 }) as Parser.Tree | null;
+    if (tree) return tree;
+    pace(Infinity);
+  }
 }
 
 function walk(cursor: Parser.TreeCursor): Shape {
@@ -43,6 +55,7 @@ function walk(cursor: Parser.TreeCursor): Shape {
   for (let depth = 0; ;) {
     for (; cursor.gotoFirstChild(); depth++) shape.push(OPEN);
     shape.push(LEAF);
+    pace();
     while (!cursor.gotoNextSibling()) {
       cursor.gotoParent();
       shape.push((typeNames[cursor.nodeTypeId] ??= cursor.nodeType));

@@ -12,7 +12,7 @@ import { Command } from "commander";
 import { addSettings, settingsOf } from "../../packages/c2pml/src/cli/flags.ts";
 import { respelled } from "../../packages/c2pml/src/cli/spelling.ts";
 import type { CheckOptions } from "../../packages/c2pml/src/index.ts";
-import { wordsOf } from "../../packages/c2pml/src/input/compile-commands.ts";
+import { wordsOf } from "../../packages/c2pml/src/input/build/words.ts";
 import { mapPaths, under } from "../../packages/c2pml/src/settings/paths.ts";
 import { SETTING_NAMES } from "../../packages/c2pml/src/settings/table.ts";
 import { ROOT, textOf } from "./product.ts";

@@ -20,7 +20,7 @@ export interface InputOptions {
   readonly include?: readonly string[];
   /** `-idirafter`: searched after the bundled headers. */
   readonly idirafter?: readonly string[];
-  /** A `compile_commands.json`, or its folder, to take each file's macros and include paths from. */
+  /** A `compile_commands.json`, or its folder, whose flags for each file are followed. */
   readonly compileCommands?: string;
   /** The language of the sources, whatever their names. */
   readonly language?: "c" | "promela";

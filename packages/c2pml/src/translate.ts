@@ -23,14 +23,15 @@ export function translate(
     const input = readInput(sources, options);
     if (input.language === "promela") failInFile(input.files[0].path, "this is Promela already; translate takes C");
     const { compileInput, subjectOf } = await import("./verification/program.ts");
-    const subject = subjectOf(compileInput(input, options), options, { calls: "process" });
+    const compiled = compileInput(input, options);
+    const subject = subjectOf(compiled, options, { calls: "process" });
     if (options.emit === "ir") {
       const { printProgram } = await import("@c2pml/ir");
-      return { verdict: "translated", text: printProgram(subject.program), warnings: [] };
+      return { verdict: "translated", text: printProgram(subject.program), warnings: compiled.warnings };
     }
     const { sizedModel } = await import("./verification/sizing.ts");
     const { growing, warnings, interrupted } = await sizedModel(subject, options);
     if (interrupted) fail(undefined, "the translation was interrupted");
-    return { verdict: "translated", text: growing.generated.text, warnings };
+    return { verdict: "translated", text: growing.generated.text, warnings: [...compiled.warnings, ...warnings] };
   });
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { wordsOf } from "../src/input/compile-commands.ts";
+import { wordsOf } from "../src/input/build/words.ts";
 import { projectSchema } from "../src/project/schema.ts";
 import { validate } from "../src/settings/table.ts";
 import { bytesOf } from "../src/settings/values.ts";

@@ -10,6 +10,7 @@ import { resolve, sep } from "node:path";
 import type { Global, Procedure, Program } from "@c2pml/ir";
 import { preprocessFile, type PreprocessOptions } from "@c2pml/preprocessor";
 import { DiagnosticError, fail, placeOf, type SourceFile, type Span } from "@c2pml/source";
+import type { Dialect } from "./dialect.ts";
 import { conditionProcedure } from "./link/atoms.ts";
 import { constructorsProcedure, entryProcedure } from "./link/entry.ts";
 import { Linker, type Definition } from "./link/linker.ts";
@@ -21,7 +22,9 @@ import { tooDeep } from "./syntax/pieces.ts";
 import { withoutUnused } from "./syntax/unused.ts";
 import { Unsupported } from "./unsupported.ts";
 
-export type FileOptions = Pick<PreprocessOptions, "macros" | "includeDirectories" | "lateDirectories">;
+export interface FileOptions extends Omit<PreprocessOptions, "language" | "bundledDirectory" | "read"> {
+  readonly dialect?: Dialect;
+}
 
 export interface CompileOptions extends FileOptions, Pick<PreprocessOptions, "read"> {
   /** Replaces the common options for one file. */
@@ -50,11 +53,12 @@ function link(files: readonly SourceFile[], options: CompileOptions): Program {
     if (/\.(cpp|cc|cxx|c\+\+|hpp)$/i.test(file.path))
       throw new DiagnosticError([{ file: file.path, message: "this is a C++ file, and c2pml takes only C" }]);
     const own = { ...options, ...options.optionsFor?.(file) };
-    for (const directory of own.lateDirectories ?? []) systemDirectories.add(resolve(directory));
+    for (const directory of [...(own.systemDirectories ?? []), ...(own.lateDirectories ?? [])])
+      systemDirectories.add(resolve(directory));
     const preprocessed = preprocessFile(file, { ...own, language: "c", bundledDirectory: BUNDLED_HEADERS });
     // A formula may name what the file itself does not.
     const tokens = options.conditions?.length ? preprocessed.tokens : withoutUnused(preprocessed.tokens);
-    return { preprocessed, unit: linker.addFile(tokens, false) };
+    return { preprocessed, unit: linker.addFile(tokens, false, own.dialect) };
   });
   for (const { unit } of compiled) unit.linked = true;
 

@@ -1,1 +1,2 @@
 export { compile, type CompileOptions, type FileOptions } from "./compile.ts";
+export type { Dialect } from "./dialect.ts";

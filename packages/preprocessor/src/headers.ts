@@ -41,27 +41,63 @@ export function readBundled(path: string): SourceFile | undefined {
   return bundledFiles.get(path);
 }
 
+interface Directory {
+  readonly path: string;
+  readonly bundled?: boolean;
+  readonly quotedOnly?: boolean;
+}
+
+/** Where Linux has the headers of the C library and of the compiler, for which the bundled ones stand. */
+const STANDARD_DIRECTORY =
+  /^\/usr\/(?:local\/include|include(?:\/x86_64-linux-gnu)?|lib(?:64)?\/(?:gcc\/[^/]+|(?:llvm-\d+\/lib\/)?clang)\/[^/]+\/include)$/;
+
+/** A folder that is named twice keeps its first place, except that a system folder keeps its place among those. */
+function searchPath(options: PreprocessOptions): Directory[] {
+  const { quoteDirectories = [], includeDirectories = [], systemDirectories = [], lateDirectories = [] } = options;
+  const { bundledDirectory, noStandardDirectories } = options;
+  const standard = [...quoteDirectories, ...includeDirectories, ...systemDirectories, ...lateDirectories].filter(
+    (path) => STANDARD_DIRECTORY.test(resolve(path)),
+  );
+  const placed = new Set<string>();
+  const place = (paths: readonly string[], among = placed): Directory[] =>
+    paths.filter((path) => !among.has(resolve(path)) && among.add(resolve(path))).map((path) => ({ path }));
+  const afterBundled = place(standard);
+  const [system, late] = [place(systemDirectories), place(lateDirectories)];
+  const quoted = place(quoteDirectories, new Set(placed));
+  const hasBundled = bundledDirectory !== undefined && (!noStandardDirectories || standard.length > 0);
+  return [
+    ...quoted.map(({ path }) => ({ path, quotedOnly: true })),
+    ...place(includeDirectories),
+    ...system,
+    ...(hasBundled ? [{ path: bundledDirectory, bundled: true }] : []),
+    ...afterBundled,
+    ...late,
+  ];
+}
+
 export class Headers {
-  private readonly directories: readonly { readonly path: string; readonly bundled: boolean }[];
+  private readonly directories: readonly Directory[];
   private readonly files = new Map<string, SourceFile | undefined>();
 
   constructor(private readonly options: PreprocessOptions) {
-    const { includeDirectories = [], bundledDirectory, lateDirectories = [] } = options;
-    this.directories = [
-      ...includeDirectories.map((path) => ({ path, bundled: false })),
-      ...(bundledDirectory === undefined ? [] : [{ path: bundledDirectory, bundled: true }]),
-      ...lateDirectories.map((path) => ({ path, bundled: false })),
-    ];
+    this.directories = searchPath(options);
   }
 
   find({ name, angled }: HeaderName, from: Header, next: boolean): Header | undefined {
-    const resumeAt = next ? from.nextDirectory : undefined;
-    if (isAbsolute(name) || (!angled && resumeAt === undefined)) {
-      const file = this.read(isAbsolute(name) ? name : join(dirname(from.file.path), name), from.file.bundled);
-      if (file) return { file, nextDirectory: 0 };
-      if (isAbsolute(name)) return undefined;
-    }
-    for (let index = resumeAt ?? 0; index < this.directories.length; index++) {
+    if (next && from.nextDirectory !== undefined && !isAbsolute(name)) return this.search(name, from.nextDirectory);
+    if (!angled || isAbsolute(name)) return this.findQuoted(name, dirname(from.file.path), from.file.bundled);
+    return this.search(name, this.directories.filter(({ quotedOnly }) => quotedOnly).length);
+  }
+
+  /** Looks in `directory`, and then along the whole search path. */
+  findQuoted(name: string, directory: string, bundled = false): Header | undefined {
+    const file = this.read(isAbsolute(name) ? name : join(directory, name), bundled);
+    if (file) return { file, nextDirectory: 0 };
+    return isAbsolute(name) ? undefined : this.search(name, 0);
+  }
+
+  private search(name: string, start: number): Header | undefined {
+    for (let index = start; index < this.directories.length; index++) {
       const { path, bundled } = this.directories[index];
       const file = this.read(join(path, name), bundled);
       if (file) return { file, nextDirectory: index + 1 };
@@ -94,8 +130,9 @@ export function headerName(tokens: Token[], expand: (tokens: Token[]) => Token[]
 const cppHeaders =
   /^(?:iostream|[fs]stream|string|vector|array|list|deque|queue|stack|(?:unordered_)?(?:map|set)|memory|atomic|thread|(?:shared_)?mutex|condition_variable|future|chrono|algorithm|functional|utility|optional|type_traits|new|c(?:assert|errno|limits|math|string|time|std[a-z]+)|bits\/stdc\+\+\.h)$/;
 
-export function failMissing({ name, angled, span }: HeaderName): never {
+export function failMissing({ name, angled, span }: HeaderName, options: PreprocessOptions): never {
   if (angled && cppHeaders.test(name)) fail(span, `<${name}> is a C++ header; c2pml takes C, not C++`);
+  if (options.noStandardDirectories) fail(span, `cannot find the header '${name}', and the build has -nostdinc`);
   const advice = angled
     ? "it is not one of the bundled headers; name its folder with -I or -idirafter"
     : "name its folder with -I";

@@ -36,6 +36,10 @@ function preludeOf({ language, bundledDirectory }: PreprocessOptions): Prelude {
   return prelude;
 }
 
+function standardMacros({ macros }: Prelude): Macros {
+  return new Map([...(macros ?? [])].filter(([name]) => /^__(?:STDC|C2PML)_/.test(name)));
+}
+
 function directiveFor({ name, value }: MacroOption): SourceFile {
   if (!/^[A-Za-z_$][\w$]*(?:\(.*\))?$/.test(name)) fail(undefined, `'${name}' cannot be the name of a macro`);
   const text = value === undefined ? `#undef ${name}` : `#define ${name} ${value.replace(/[\r\n]/g, " ")}`;
@@ -44,9 +48,11 @@ function directiveFor({ name, value }: MacroOption): SourceFile {
 
 export function preprocessFile(file: SourceFile, options: PreprocessOptions): PreprocessedFile {
   const prelude = preludeOf(options);
-  const reader = new Reader(file.path, options, prelude.macros);
+  const reader = new Reader(file.path, options, options.onlyStandardMacros ? standardMacros(prelude) : prelude.macros);
   for (const macro of options.macros ?? []) reader.read(directiveFor(macro));
-  const tokens = reader.read(file, [...prelude.tokens]);
+  const tokens = [...prelude.tokens];
+  for (const header of options.prefixHeaders ?? []) reader.readPrefix(header, tokens);
+  reader.read(file, tokens);
   return { tokens, headers: reader.headers.userFiles(), expand: (snippet) => reader.read(snippet) };
 }
 

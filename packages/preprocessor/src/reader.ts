@@ -11,7 +11,7 @@ import { failMissing, headerName, Headers, type Header } from "./headers.ts";
 import { isHash, Lexer, spell, tokenize, unquote } from "./lexer.ts";
 import { limits } from "./limits.ts";
 import { parseDefinition, type Definition, type Macro, type Macros } from "./macro.ts";
-import type { PreprocessOptions } from "./options.ts";
+import type { PrefixHeader, PreprocessOptions } from "./options.ts";
 import { finished } from "./output.ts";
 import type { Token } from "./token.ts";
 
@@ -67,7 +67,16 @@ export class Reader {
 
   /** Appends the tokens of `file` to `output`. Its macros stay defined. */
   read(file: SourceFile, output: Token[] = []): Token[] {
-    this.enter({ file });
+    return this.readFrom({ file }, output);
+  }
+
+  readPrefix(prefix: PrefixHeader, output: Token[]): void {
+    const header = this.headers.findQuoted(prefix.name, prefix.directory) ?? prefix.failMissing();
+    if (!this.readOnce.has(header.file.text)) this.readFrom(header, prefix.macrosOnly ? [] : output);
+  }
+
+  private readFrom(header: Header, output: Token[]): Token[] {
+    this.enter(header);
     while (this.open.length > 0) {
       const token = this.expander.next();
       if (!token) this.leave();
@@ -181,7 +190,8 @@ export class Reader {
     const angled = lexer.angledName();
     const rest = lexer.restOfLine();
     const name = headerName(angled ? [angled] : rest, this.expander.expand, directive.span);
-    const header = this.headers.find(name, this.current, directive.text === "include_next") ?? failMissing(name);
+    const header =
+      this.headers.find(name, this.current, directive.text === "include_next") ?? failMissing(name, this.options);
     if (this.readOnce.has(header.file.text)) return;
     if (this.open.length >= limits.includeDepth) fail(name.span, this.explainDepth(header.file));
     if (++this.includes > limits.includes) fail(name.span, `more than ${limits.includes} files are included`);

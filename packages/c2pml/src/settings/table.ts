@@ -51,7 +51,7 @@ export const SETTINGS: Readonly<Record<SettingName, Setting>> = {
     flags: "-p, --compile-commands <path>",
     kind: values.text,
     group: "Input",
-    description: "take -I and -D from a compile_commands.json",
+    description: "follow the flags of a compile_commands.json",
     paths: true,
   },
   language: {

@@ -6,8 +6,9 @@ import { allHarnesses, applyHarness, harnessLetters, largerMonitor, MONITOR_FULL
 import type { HarnessOptions, MonitorSize } from "@c2pml/harness";
 import type { Program } from "@c2pml/ir";
 import { parseFormulaOverText } from "@c2pml/promela";
+import type { Warning } from "@c2pml/report";
 import { fail } from "@c2pml/source";
-import { readCompileCommands, withPrefixHeaders } from "../input/compile-commands.ts";
+import { readBuild } from "../input/build/database.ts";
 import type { Input } from "../input/input.ts";
 import type { ModelingOptions } from "../options.ts";
 import { checksOn } from "./goal.ts";
@@ -29,25 +30,21 @@ export interface Subject extends Harnessed {
 }
 
 /** The files compiled once, to be put under any number of harnesses. */
-export type Compiled = Pick<Subject, "program"> & Pick<ModelOptions, "formula">;
+export interface Compiled extends Pick<Subject, "program">, Pick<ModelOptions, "formula"> {
+  /** What was not followed of the build. */
+  readonly warnings: readonly Warning[];
+}
 
-export function compileInput({ files, preprocessing }: Input, options: ModelingOptions): Compiled {
+export function compileInput(input: Input, options: ModelingOptions): Compiled {
   const formula = options.ltl === undefined ? undefined : parseFormulaOverText({ path: "--ltl", text: options.ltl });
-  const { compileCommands } = options;
-  const commandFor = compileCommands === undefined ? undefined : readCompileCommands(compileCommands, preprocessing);
-  const commands = new Map(
-    files.map((file) => {
-      const command = commandFor?.(file);
-      return [withPrefixHeaders(file, command?.prefixHeaders), command];
-    }),
-  );
-  const program = compile([...commands.keys()], {
-    ...preprocessing,
+  const build = options.compileCommands === undefined ? undefined : readBuild(options.compileCommands, input);
+  const program = compile(input.files, {
+    ...input.preprocessing,
     checkOverflow: checksOn(options).has("overflow"),
     conditions: formula && conditionsOf(formula),
-    optionsFor: (file) => commands.get(file),
+    optionsFor: (file) => build?.optionsFor(file),
   });
-  return { program, formula };
+  return { program, formula, warnings: build?.warnings() ?? [] };
 }
 
 function bindingsOf({ op, init, spec }: ModelingOptions): Omit<HarnessOptions, "harness"> {

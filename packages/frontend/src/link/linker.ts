@@ -7,6 +7,7 @@
 import type * as ir from "@c2pml/ir";
 import type { Token } from "@c2pml/preprocessor";
 import type { Span } from "@c2pml/source";
+import type { Dialect } from "../dialect.ts";
 import { Scope, derived, type Context } from "../lower/context.ts";
 import { lowerDeclaration } from "../lower/declarations.ts";
 import type { Flattened } from "../lower/initializers.ts";
@@ -25,6 +26,7 @@ export interface Unit {
   readonly syntax: ParsedFile;
   readonly scope: Scope;
   readonly library: boolean;
+  readonly dialect?: Dialect;
   /** The names that a bundled header has declared. */
   readonly bundledNames: Set<string>;
   /** All that it may refer to has been declared, so a name without a definition will stay so. */
@@ -88,12 +90,13 @@ export class Linker {
   constructor(readonly checkOverflow: boolean) {}
 
   /** Declares all that a file declares. Bodies and initializers wait until they are needed. */
-  addFile(tokens: readonly Token[], library: boolean): Unit {
+  addFile(tokens: readonly Token[], library: boolean, dialect?: Dialect): Unit {
     const syntax = parseFile(tokens, PREDECLARED_TYPES);
     const unit = {
       syntax,
       scope: new Scope(predeclaredScope()),
       library,
+      dialect,
       bundledNames: new Set<string>(),
       linked: false,
     };

@@ -77,9 +77,11 @@ function checkArithmetic(
   type: IntegerType,
 ): void {
   const { operator, span, wraps } = operation;
-  if (operator === "/" || operator === "%")
-    cx.code.check(ir.truth(right), "division-by-zero", "division by zero", span);
-  if (!cx.linker.checkOverflow || cx.mode !== "run" || wraps || !type.core.signed) return;
+  const divides = operator === "/" || operator === "%";
+  if (divides) cx.code.check(ir.truth(right), "division-by-zero", "division by zero", span);
+  const overflow = divides ? undefined : cx.unit.dialect?.overflow;
+  const checked = overflow ? overflow === "traps" : cx.linker.checkOverflow;
+  if (!checked || cx.mode !== "run" || wraps || !type.core.signed) return;
   const message = `the result of '${operator}' does not fit in '${type.name}'`;
   cx.code.check(staysInRange(operator, left, right, type), "signed-overflow", message, span);
 }

@@ -186,7 +186,8 @@ function enumType(cx: Context, { tag, enumerators, underlying, attributes, span 
     values.push(number);
   }
   const signed = values.some((value) => value < 0n);
-  const type = fixed ?? holding(values, hasAttribute(attributes, "packed") ? 1 : INT.rank, signed);
+  const packed = hasAttribute(attributes, "packed") || (cx.unit.dialect?.shortEnums && !span.file.bundled);
+  const type = fixed ?? holding(values, packed ? 1 : INT.rank, signed);
   enumerators.forEach(({ name }, index) => define(name, values[index], () => type));
   if (tag) cx.scope.tags.set(tag, type);
   return type;

@@ -254,6 +254,8 @@ export interface Yield extends Located {
   readonly progress?: boolean;
   /** To stay here for ever is no deadlock. */
   readonly idle?: boolean;
+  /** It only marks an end of a sleep or timed wait, for the search for livelocks. These are all that a front end makes. */
+  readonly wait?: "begins" | "runs out" | "is answered";
 }
 
 /**

@@ -85,8 +85,12 @@ export function reportUnsupported(program: Program): void {
   if (distinct.size > 0) throw new DiagnosticError([...distinct.values()].slice(0, MOST_ERRORS));
 }
 
-function adapted(statement: Statement, { free, fences, simulation, unjudged }: ModelOptions): Statement[] | undefined {
+function adapted(
+  statement: Statement,
+  { checks, free, fences, simulation, unjudged }: ModelOptions,
+): Statement[] | undefined {
   const { site } = statement;
+  if (!checks.has("livelock") && ir.isWaitMark(statement)) return [];
   if (statement.kind === "free" && statement.storage === "heap" && free === "gc") return [];
   if (statement.kind === "observe" && unjudged) return [{ ...statement, body: [] }];
   if (statement.kind === "choose" && statement.spurious && simulation)

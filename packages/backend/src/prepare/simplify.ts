@@ -56,7 +56,7 @@ export function simplify(program: Program, options: ModelOptions, temporal: Temp
   const alike = mayBeSymmetric ? ir.alikeThreads(program, itemsAreAlike) : [];
   const threads = ir.lowerThreads(program, {
     specializes: reshapes(options, "specialization"),
-    selfEverywhere: !!temporal || (options.memoryModel ?? "sc") !== "sc",
+    selfEverywhere: !!temporal || ir.hasTimedWaits(program) || (options.memoryModel ?? "sc") !== "sc",
     bound: (name, initial, most) => boundOf(options, name, initial, most),
     starting: temporal && ((out, root, number) => temporal.noteStart(out, root, number)),
   });

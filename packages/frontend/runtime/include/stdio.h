@@ -36,7 +36,14 @@ void setlinebuf(FILE *);
 int setvbuf(FILE *, char *, int, size_t);
 int fileno(FILE *);
 void flockfile(FILE *);
+int ftrylockfile(FILE *);
 void funlockfile(FILE *);
+int putchar_unlocked(int);
+int putc_unlocked(int, FILE *);
+int fputc_unlocked(int, FILE *);
+int fputs_unlocked(const char *, FILE *);
+size_t fwrite_unlocked(const void *, size_t, size_t, FILE *);
+int fflush_unlocked(FILE *);
 
 FILE *fopen(const char *, const char *);
 int fclose(FILE *);

@@ -2,15 +2,22 @@
 #include <c2pml/thread-constants.h>
 #include <c2pml/thread-types.h>
 #include <errno.h>
-#include "model.h"
+#include "synchronization.h"
 
 #define CHECK_ALIVE(barrier) MISUSE_UNLESS((barrier)->__parties, "the barrier is not initialized, or was destroyed")
 
 int pthread_barrier_init(pthread_barrier_t *barrier, const pthread_barrierattr_t *attributes, unsigned parties) {
-  if ((int)parties <= 0) return EINVAL;
+  CHECK_ATTRIBUTES(attributes);
+  if (parties == 0 || parties >= 0x7fffffff) return EINVAL;
   barrier->__parties = parties;
   barrier->__arrived = barrier->__waiters = 0;
   return 0;
+}
+
+int __c2pml_static_pthread_barrier_init(pthread_barrier_t *barrier, const pthread_barrierattr_t *attributes,
+                                        unsigned parties) {
+  MISUSE_UNLESS(!barrier->__waiters, "the barrier is initialized while a thread waits at it");
+  return pthread_barrier_init(barrier, attributes, parties);
 }
 
 int pthread_barrier_destroy(pthread_barrier_t *barrier) {

@@ -4,18 +4,20 @@
  */
 #include <c2pml/thread-types.h>
 #include <errno.h>
-#include "model.h"
+#include "synchronization.h"
 
-struct timespec;
 int pthread_mutex_lock(pthread_mutex_t *);
 int pthread_mutex_unlock(pthread_mutex_t *);
 
 #define CHECK_ALIVE(condition) \
   MISUSE_UNLESS(!(condition)->__destroyed, "the condition variable is used after it was destroyed")
 
-static void enlist(pthread_cond_t *condition) {
+static void enlist(pthread_cond_t *condition, pthread_mutex_t *mutex) {
   ATOMICALLY(
     CHECK_ALIVE(condition);
+    MISUSE_UNLESS(!condition->__waiters || condition->__mutex == mutex,
+                  "another thread waits on the condition variable with a different mutex");
+    condition->__mutex = mutex;
     condition->__waiters |= THIS_THREAD;
     __c2pml_asleep |= THIS_THREAD;
   );
@@ -24,6 +26,7 @@ static void enlist(pthread_cond_t *condition) {
 static void wake(pthread_cond_t *condition, int threads) {
   condition->__waiters &= ~threads;
   __c2pml_asleep &= ~threads;
+  if (!condition->__waiters) condition->__mutex = 0;
 }
 
 /* Stops waiting, and tells whether a signal came first. */
@@ -39,9 +42,16 @@ static int withdraw(pthread_cond_t *condition) {
 }
 
 int pthread_cond_init(pthread_cond_t *condition, const pthread_condattr_t *attributes) {
+  CHECK_ATTRIBUTES(attributes);
   condition->__waiters = 0;
   condition->__destroyed = 0;
+  condition->__mutex = 0;
   return 0;
+}
+
+int __c2pml_static_pthread_cond_init(pthread_cond_t *condition, const pthread_condattr_t *attributes) {
+  MISUSE_UNLESS(!condition->__waiters, "the condition variable is initialized while a thread waits on it");
+  return pthread_cond_init(condition, attributes);
 }
 
 int pthread_cond_destroy(pthread_cond_t *condition) {
@@ -61,7 +71,7 @@ int pthread_cond_wait(pthread_cond_t *condition, pthread_mutex_t *mutex) {
   if (__c2pml_spurious()) {
     if (pthread_mutex_unlock(mutex)) return EPERM;
   } else {
-    enlist(condition);
+    enlist(condition, mutex);
     if (pthread_mutex_unlock(mutex)) {
       withdraw(condition);
       return EPERM;
@@ -76,9 +86,12 @@ int pthread_cond_wait(pthread_cond_t *condition, pthread_mutex_t *mutex) {
  * time-out that has consumed a signal.
  */
 int pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex, const struct timespec *deadline) {
-  enlist(condition);
+  if (!__c2pml_is_time(deadline)) return EINVAL;
+  enlist(condition, mutex);
   int refused = pthread_mutex_unlock(mutex);
+  BEGIN_WAIT();
   int signalled = withdraw(condition);
+  END_WAIT(!signalled);
   if (refused) return refused;
   pthread_mutex_lock(mutex);
   return signalled != __c2pml_spurious() ? 0 : ETIMEDOUT;
@@ -86,7 +99,7 @@ int pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex, co
 
 int pthread_cond_clockwait(pthread_cond_t *condition, pthread_mutex_t *mutex, int clock,
                            const struct timespec *deadline) {
-  return pthread_cond_timedwait(condition, mutex, deadline);
+  return IS_CLOCK_FOR_WAITS(clock) ? pthread_cond_timedwait(condition, mutex, deadline) : EINVAL;
 }
 
 int pthread_cond_signal(pthread_cond_t *condition) {

@@ -5,18 +5,22 @@
 #include <c2pml/thread-constants.h>
 #include <c2pml/thread-types.h>
 #include <errno.h>
-#include "model.h"
-
-struct timespec;
+#include "synchronization.h"
 
 #define HELD_BY_ME(mutex) ((mutex)->__owner == __c2pml_self())
 
 int pthread_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes) {
+  CHECK_ATTRIBUTES(attributes);
   mutex->__owner = 0;
   mutex->__depth = 0;
   mutex->__destroyed = 0;
   mutex->__kind = attributes ? attributes->__kind : PTHREAD_MUTEX_DEFAULT;
   return 0;
+}
+
+int __c2pml_static_pthread_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes) {
+  MISUSE_UNLESS(!mutex->__owner, "the mutex is initialized while it is locked");
+  return pthread_mutex_init(mutex, attributes);
 }
 
 int pthread_mutex_destroy(pthread_mutex_t *mutex) {
@@ -49,6 +53,12 @@ int pthread_mutex_unlock(pthread_mutex_t *mutex) {
   return 0;
 }
 
+/* POSIX has a recursive mutex refuse a thread that does not hold it, which is no fault of a caller that asks. */
+int __c2pml_heeded_pthread_mutex_unlock(pthread_mutex_t *mutex) {
+  if (mutex->__kind == PTHREAD_MUTEX_RECURSIVE && !HELD_BY_ME(mutex) && !mutex->__destroyed) return EPERM;
+  return pthread_mutex_unlock(mutex);
+}
+
 int pthread_mutex_trylock(pthread_mutex_t *mutex) {
   int status = 0;
   ATOMICALLY(
@@ -63,9 +73,14 @@ int pthread_mutex_trylock(pthread_mutex_t *mutex) {
 /* Any deadline may pass while the mutex is held, and waiting for it is the same as trying later. */
 int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *deadline) {
   if (mutex->__kind == PTHREAD_MUTEX_ERRORCHECK && HELD_BY_ME(mutex)) return EDEADLK;
-  return pthread_mutex_trylock(mutex) ? ETIMEDOUT : 0;
+  if (!pthread_mutex_trylock(mutex)) return 0;
+  if (!__c2pml_is_time(deadline)) return EINVAL;
+  BEGIN_WAIT();
+  int is_busy = pthread_mutex_trylock(mutex);
+  END_WAIT(is_busy);
+  return is_busy ? ETIMEDOUT : 0;
 }
 
 int pthread_mutex_clocklock(pthread_mutex_t *mutex, int clock, const struct timespec *deadline) {
-  return pthread_mutex_timedlock(mutex, deadline);
+  return IS_CLOCK_FOR_WAITS(clock) ? pthread_mutex_timedlock(mutex, deadline) : EINVAL;
 }

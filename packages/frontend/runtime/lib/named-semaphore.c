@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
+#include "model.h"
 
 void *malloc(size_t);
 char *strdup(const char *);
@@ -12,7 +13,7 @@ int strcmp(const char *, const char *);
 static struct named_semaphore {
   sem_t semaphore;
   char *name;
-  int linked;
+  int linked, opened;
   struct named_semaphore *next;
 } *entries;
 static int entries_lock;
@@ -23,7 +24,26 @@ static struct named_semaphore *find(const char *name) {
   return entry;
 }
 
+/* As in glibc, the slashes in front of a name do not count, and it may have no others. Gives null for a bad name. */
+static const char *bare(const char *name) {
+  while (*name == '/') name++;
+  for (int index = 0; name[index]; index++)
+    if (name[index] == '/') return 0;
+  return *name ? name : 0;
+}
+
+static struct named_semaphore *create(const char *name, unsigned value) {
+  struct named_semaphore *entry = malloc(sizeof *entry);
+  entry->semaphore.__value = value;
+  entry->name = strdup(name);
+  entry->linked = 1;
+  entry->opened = 0;
+  entry->next = entries;
+  return entries = entry;
+}
+
 sem_t *sem_open(const char *name, int flags, ...) {
+  if (!(name = bare(name))) return errno = EINVAL, SEM_FAILED;
   int error = 0;
   __c2pml_acquire(&entries_lock, 1);
   struct named_semaphore *entry = find(name);
@@ -33,16 +53,14 @@ sem_t *sem_open(const char *name, int flags, ...) {
     va_list arguments;
     va_start(arguments, flags);
     (void)va_arg(arguments, mode_t);
-    entry = malloc(sizeof *entry);
-    entry->semaphore.__value = va_arg(arguments, unsigned);
+    int value = va_arg(arguments, int);
     va_end(arguments);
-    entry->name = strdup(name);
-    entry->linked = 1;
-    entry->next = entries;
-    entries = entry;
+    if (value < 0) error = EINVAL;
+    else entry = create(name, value);
   } else {
     error = ENOENT;
   }
+  if (!error && !entry->opened++) entry->semaphore.__kind = __c2pml_named_semaphore;
   __c2pml_release(&entries_lock, 1);
   if (!error) return &entry->semaphore;
   errno = error;
@@ -50,12 +68,22 @@ sem_t *sem_open(const char *name, int flags, ...) {
 }
 
 int sem_unlink(const char *name) {
+  name = bare(name);
   __c2pml_acquire(&entries_lock, 1);
-  struct named_semaphore *entry = find(name);
+  struct named_semaphore *entry = name ? find(name) : 0;
   if (entry) entry->linked = 0;
   else errno = ENOENT;
   __c2pml_release(&entries_lock, 1);
   return entry ? 0 : -1;
 }
 
-int sem_close(sem_t *semaphore) { return 0; }
+/* The last close ends the use of the address. The value is kept for whoever opens the name again. */
+int sem_close(sem_t *semaphore) {
+  __c2pml_acquire(&entries_lock, 1);
+  MISUSE_UNLESS(semaphore->__kind == __c2pml_named_semaphore, "what is closed is no open, named semaphore");
+  struct named_semaphore *entry = entries;
+  while (&entry->semaphore != semaphore) entry = entry->next;
+  if (!--entry->opened) semaphore->__kind = __c2pml_no_semaphore;
+  __c2pml_release(&entries_lock, 1);
+  return 0;
+}

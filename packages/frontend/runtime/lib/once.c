@@ -1,9 +1,12 @@
-/* One-time initialization. Latecomers wait while the routine runs. */
-#include "model.h"
+/* One-time initialization. Latecomers wait while the routine runs. If it ends its thread, the next one runs it again. */
+#include <c2pml/cleanup.h>
+#include "synchronization.h"
 
 #define FRESH 0
 #define RUNNING 1
 #define DONE 2
+
+static void give_up(void *once) { ATOMICALLY(*(int *)once = FRESH;); }
 
 int pthread_once(int *once, void (*routine)(void)) {
   int state;
@@ -11,9 +14,14 @@ int pthread_once(int *once, void (*routine)(void)) {
     state = __c2pml_await_change(once, RUNNING);
     if (state == FRESH) *once = RUNNING;
   );
-  if (state == FRESH) {
+  if (state != FRESH) return 0;
+  if (ENDS_THREADS_EARLY) {
+    pthread_cleanup_push(give_up, once);
     routine();
-    ATOMICALLY(*once = DONE;);
+    pthread_cleanup_pop(0);
+  } else {
+    routine();
   }
+  ATOMICALLY(*once = DONE;);
   return 0;
 }

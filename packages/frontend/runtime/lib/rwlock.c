@@ -1,14 +1,15 @@
 /*
  * Read-write locks. `__holders` is the set of threads that hold it, with the sign bit added when the one holder writes.
- * `__twice` and `__thrice` are the readers that hold it that often. As in glibc, a waiting writer holds back no reader.
+ * `__twice` and `__thrice` are the readers that hold it that often. As in glibc, a waiting writer holds back no reader,
+ * and the thread that writes is refused any further lock with EDEADLK.
  */
+#include <c2pml/thread-constants.h>
 #include <c2pml/thread-types.h>
 #include <errno.h>
-#include "model.h"
-
-struct timespec;
+#include "synchronization.h"
 
 #define WRITING (-0x7fffffff - 1)
+#define WRITTEN_BY_ME (WRITING | THIS_THREAD)
 #define CHECK_ALIVE(lock) MISUSE_UNLESS(!(lock)->__destroyed, "the read-write lock is used after it was destroyed")
 
 static void add_reader(pthread_rwlock_t *lock) {
@@ -25,12 +26,20 @@ static void add_reader(pthread_rwlock_t *lock) {
 
 static void add_writer(pthread_rwlock_t *lock) {
   CHECK_ALIVE(lock);
-  lock->__holders = WRITING | THIS_THREAD;
+  lock->__holders = WRITTEN_BY_ME;
 }
 
 int pthread_rwlock_init(pthread_rwlock_t *lock, const pthread_rwlockattr_t *attributes) {
+  CHECK_ATTRIBUTES(attributes);
+  __c2pml_limit(!attributes || attributes->__kind != PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP,
+                "a read-write lock that prefers writers is searched as one that does not");
   lock->__holders = lock->__twice = lock->__thrice = lock->__destroyed = 0;
   return 0;
+}
+
+int __c2pml_static_pthread_rwlock_init(pthread_rwlock_t *lock, const pthread_rwlockattr_t *attributes) {
+  MISUSE_UNLESS(!lock->__holders, "the read-write lock is initialized while it is held");
+  return pthread_rwlock_init(lock, attributes);
 }
 
 int pthread_rwlock_destroy(pthread_rwlock_t *lock) {
@@ -43,45 +52,63 @@ int pthread_rwlock_destroy(pthread_rwlock_t *lock) {
 }
 
 int pthread_rwlock_rdlock(pthread_rwlock_t *lock) {
-  ATOMICALLY(
-    __c2pml_await_bits(&lock->__holders, WRITING, 0);
-    add_reader(lock);
-  );
-  return 0;
-}
-
-int pthread_rwlock_wrlock(pthread_rwlock_t *lock) {
-  ATOMICALLY(
-    __c2pml_await_bits(&lock->__holders, -1, 0);
-    add_writer(lock);
-  );
-  return 0;
-}
-
-int pthread_rwlock_tryrdlock(pthread_rwlock_t *lock) {
   int status = 0;
   ATOMICALLY(
-    if (lock->__holders & WRITING) status = EBUSY;
+    if (__c2pml_await_clear_or(&lock->__holders, WRITING, WRITTEN_BY_ME) & WRITING) status = EDEADLK;
     else add_reader(lock);
   );
   return status;
 }
 
-int pthread_rwlock_trywrlock(pthread_rwlock_t *lock) {
+int pthread_rwlock_wrlock(pthread_rwlock_t *lock) {
   int status = 0;
   ATOMICALLY(
-    if (lock->__holders) status = EBUSY;
+    if (__c2pml_await_clear_or(&lock->__holders, -1, WRITTEN_BY_ME)) status = EDEADLK;
     else add_writer(lock);
   );
   return status;
 }
 
+/* The errors are for a lock that this thread writes under, and for one that is otherwise not to be had. */
+static int try_lock(pthread_rwlock_t *lock, int writes, int own_error, int error) {
+  int status = 0;
+  ATOMICALLY(
+    int holders = lock->__holders;
+    if (holders & (writes ? -1 : WRITING)) status = holders == WRITTEN_BY_ME ? own_error : error;
+    else if (writes) add_writer(lock);
+    else add_reader(lock);
+  );
+  return status;
+}
+
+/* glibc looks at the deadline even if the lock is free. */
+static int timed_lock(pthread_rwlock_t *lock, int writes, clockid_t clock, const struct timespec *deadline) {
+  if (!IS_CLOCK_FOR_WAITS(clock) || !__c2pml_is_time(deadline)) return EINVAL;
+  int status = try_lock(lock, writes, EDEADLK, ETIMEDOUT);
+  if (status != ETIMEDOUT) return status;
+  BEGIN_WAIT();
+  status = try_lock(lock, writes, EDEADLK, ETIMEDOUT);
+  END_WAIT(status);
+  return status;
+}
+
+int pthread_rwlock_tryrdlock(pthread_rwlock_t *lock) { return try_lock(lock, 0, EBUSY, EBUSY); }
+int pthread_rwlock_trywrlock(pthread_rwlock_t *lock) { return try_lock(lock, 1, EBUSY, EBUSY); }
+
 int pthread_rwlock_timedrdlock(pthread_rwlock_t *lock, const struct timespec *deadline) {
-  return pthread_rwlock_tryrdlock(lock) ? ETIMEDOUT : 0;
+  return timed_lock(lock, 0, 0, deadline);
 }
 
 int pthread_rwlock_timedwrlock(pthread_rwlock_t *lock, const struct timespec *deadline) {
-  return pthread_rwlock_trywrlock(lock) ? ETIMEDOUT : 0;
+  return timed_lock(lock, 1, 0, deadline);
+}
+
+int pthread_rwlock_clockrdlock(pthread_rwlock_t *lock, clockid_t clock, const struct timespec *deadline) {
+  return timed_lock(lock, 0, clock, deadline);
+}
+
+int pthread_rwlock_clockwrlock(pthread_rwlock_t *lock, clockid_t clock, const struct timespec *deadline) {
+  return timed_lock(lock, 1, clock, deadline);
 }
 
 int pthread_rwlock_unlock(pthread_rwlock_t *lock) {
@@ -89,7 +116,7 @@ int pthread_rwlock_unlock(pthread_rwlock_t *lock) {
     MISUSE_UNLESS(lock->__holders & THIS_THREAD, "the thread unlocks a read-write lock that it does not hold");
     if (lock->__thrice & THIS_THREAD) lock->__thrice &= ~THIS_THREAD;
     else if (lock->__twice & THIS_THREAD) lock->__twice &= ~THIS_THREAD;
-    else lock->__holders &= ~(WRITING | THIS_THREAD);
+    else lock->__holders &= ~WRITTEN_BY_ME;
   );
   return 0;
 }

@@ -1,14 +1,45 @@
 /* Requests to the scheduler succeed and change nothing: they could only rule out schedules, and all are searched. */
 #include <c2pml/thread-types.h>
+#include <errno.h>
 #include <sched.h>
+#include "synchronization.h"
 
-int pthread_setname_np(pthread_t thread, const char *name) { return 0; }
-int pthread_setconcurrency(int level) { return 0; }
-int pthread_setschedparam(pthread_t thread, int policy, const struct sched_param *parameters) { return 0; }
-int pthread_setaffinity_np(pthread_t thread, size_t size, const cpu_set_t *processors) { return 0; }
+#define IS_REAL_TIME(policy) ((policy) == SCHED_FIFO || (policy) == SCHED_RR)
+#define IS_POLICY(policy) ((unsigned)(policy) <= SCHED_BATCH || (policy) == SCHED_IDLE)
+#define LONGEST_NAME 15
+
+int __c2pml_is_priority(int policy, int priority) {
+  return IS_REAL_TIME(policy) ? priority >= 1 && priority <= 99 : IS_POLICY(policy) && priority == 0;
+}
+
+int pthread_setname_np(pthread_t thread, const char *name) {
+  __c2pml_check_thread(thread);
+  for (int index = 0; index <= LONGEST_NAME; index++)
+    if (!name[index]) return 0;
+  return ERANGE;
+}
+
+int pthread_setschedparam(pthread_t thread, int policy, const struct sched_param *parameters) {
+  __c2pml_check_thread(thread);
+  return __c2pml_is_priority(policy, parameters->sched_priority) ? 0 : EINVAL;
+}
+
+int pthread_setaffinity_np(pthread_t thread, size_t size, const cpu_set_t *processors) {
+  __c2pml_check_thread(thread);
+  return 0;
+}
+
+int pthread_setconcurrency(int level) { return level < 0 ? EINVAL : 0; }
 int sched_setaffinity(pid_t process, size_t size, const cpu_set_t *processors) { return 0; }
-int sched_get_priority_min(int policy) { return policy == SCHED_OTHER ? 0 : 1; }
-int sched_get_priority_max(int policy) { return policy == SCHED_OTHER ? 0 : 99; }
+
+static int priority_of(int policy, int real_time) {
+  if (IS_POLICY(policy) || policy == SCHED_DEADLINE) return IS_REAL_TIME(policy) ? real_time : 0;
+  errno = EINVAL;
+  return -1;
+}
+
+int sched_get_priority_min(int policy) { return priority_of(policy, 1); }
+int sched_get_priority_max(int policy) { return priority_of(policy, 99); }
 
 int __c2pml_cpu_is_set(size_t cpu, const cpu_set_t *set) {
   return cpu < CPU_SETSIZE && (set->__bits[cpu / 64] >> cpu % 64 & 1);

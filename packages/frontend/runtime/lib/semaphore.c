@@ -1,37 +1,44 @@
-/* Semaphores. A destroyed one has a negative value, which also rouses a thread that waits on it to report the fault. */
+/*
+ * Semaphores. They have no static initializer, so one of all zeros is of no kind. A destroyed one has a negative value,
+ * which also rouses a thread that waits on it to report the fault.
+ */
 #include <c2pml/semaphore-type.h>
 #include <errno.h>
-#include "model.h"
-
-struct timespec;
+#include "synchronization.h"
 
 #define DESTROYED (-1)
 #define LARGEST 0x7fffffff
 #define CHECK_ALIVE(value) MISUSE_UNLESS((value) != DESTROYED, "the semaphore is used after it was destroyed")
+#define CHECK_OPEN(semaphore) \
+  MISUSE_UNLESS((semaphore)->__kind != __c2pml_no_semaphore, "the semaphore is not initialized, or was closed")
 
 static int failure(int error) {
   errno = error;
   return -1;
 }
 
-static int try_to_take(sem_t *semaphore, int error) {
+static int try_to_take(sem_t *semaphore) {
   int value;
   ATOMICALLY(
+    CHECK_OPEN(semaphore);
     value = semaphore->__value;
     CHECK_ALIVE(value);
     if (value) semaphore->__value = value - 1;
   );
-  return value ? 0 : failure(error);
+  return value != 0;
 }
 
 int sem_init(sem_t *semaphore, int shared, unsigned value) {
   if (value > LARGEST) return failure(EINVAL);
   semaphore->__value = value;
+  semaphore->__kind = __c2pml_unnamed_semaphore;
   return 0;
 }
 
 int sem_destroy(sem_t *semaphore) {
   ATOMICALLY(
+    CHECK_OPEN(semaphore);
+    MISUSE_UNLESS(semaphore->__kind == __c2pml_unnamed_semaphore, "a named semaphore is destroyed");
     CHECK_ALIVE(semaphore->__value);
     semaphore->__value = DESTROYED;
   );
@@ -39,6 +46,7 @@ int sem_destroy(sem_t *semaphore) {
 }
 
 int sem_wait(sem_t *semaphore) {
+  CHECK_OPEN(semaphore);
   ATOMICALLY(
     int value = __c2pml_await_change(&semaphore->__value, 0);
     CHECK_ALIVE(value);
@@ -47,13 +55,26 @@ int sem_wait(sem_t *semaphore) {
   return 0;
 }
 
-int sem_trywait(sem_t *semaphore) { return try_to_take(semaphore, EAGAIN); }
+int sem_trywait(sem_t *semaphore) { return try_to_take(semaphore) ? 0 : failure(EAGAIN); }
 
-int sem_timedwait(sem_t *semaphore, const struct timespec *deadline) { return try_to_take(semaphore, ETIMEDOUT); }
+/* glibc looks at the deadline even if there is a permit. */
+int sem_timedwait(sem_t *semaphore, const struct timespec *deadline) {
+  if (!__c2pml_is_time(deadline)) return failure(EINVAL);
+  if (try_to_take(semaphore)) return 0;
+  BEGIN_WAIT();
+  int taken = try_to_take(semaphore);
+  END_WAIT(!taken);
+  return taken ? 0 : failure(ETIMEDOUT);
+}
+
+int sem_clockwait(sem_t *semaphore, clockid_t clock, const struct timespec *deadline) {
+  return IS_CLOCK_FOR_WAITS(clock) ? sem_timedwait(semaphore, deadline) : failure(EINVAL);
+}
 
 int sem_post(sem_t *semaphore) {
   int value;
   ATOMICALLY(
+    CHECK_OPEN(semaphore);
     value = semaphore->__value;
     CHECK_ALIVE(value);
     if (value < LARGEST) semaphore->__value = value + 1;
@@ -62,6 +83,7 @@ int sem_post(sem_t *semaphore) {
 }
 
 int sem_getvalue(sem_t *semaphore, int *result) {
+  CHECK_OPEN(semaphore);
   int value = semaphore->__value;
   CHECK_ALIVE(value);
   *result = value;

@@ -1,6 +1,14 @@
-/* Ending a thread early, and the cleanup handlers that run when it does. */
+/* What runs as a thread ends: its cleanup handlers, the destructors of its keys and, if it is the last, `exit`. */
 #include <c2pml/cleanup.h>
+#include "synchronization.h"
 
+void __c2pml_destroy_key_values(void);
+void __c2pml_program_epilogue(void);
+
+_Thread_local void *__c2pml_key_values[KEYS];
+/* Less those that have ended. The main thread was not started, so the last to end makes this negative. */
+int __c2pml_threads_started;
+static _Bool main_has_ended;
 static _Thread_local struct __c2pml_cleanup *innermost;
 
 void __c2pml_push_cleanup(struct __c2pml_cleanup *cleanup) {
@@ -14,7 +22,30 @@ void __c2pml_pop_cleanup(int execute) {
   if (execute) cleanup->__routine(cleanup->__argument);
 }
 
+#define HAS_KEYS (USES(pthread_setspecific) || USES(tss_set))
+
+static void finish(int is_main) {
+  if (HAS_KEYS) __c2pml_destroy_key_values();
+  if (COUNTS_THREADS) {
+    int is_last;
+    ATOMICALLY(
+      if (is_main) main_has_ended = 1;
+      is_last = --__c2pml_threads_started < 0 && main_has_ended;
+    );
+    if (is_last) __c2pml_program_epilogue();
+  }
+}
+
+void __c2pml_thread_epilogue(void) {
+  if (HAS_KEYS || COUNTS_THREADS) {
+    if (__c2pml_self() != MAIN_THREAD) finish(0);
+  }
+}
+
 void pthread_exit(void *result) {
   while (innermost) __c2pml_pop_cleanup(1);
+  if (HAS_KEYS || COUNTS_THREADS) {
+    if (__c2pml_self() == MAIN_THREAD) finish(1);
+  }
   __c2pml_thread_exit(result);
 }

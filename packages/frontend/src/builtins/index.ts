@@ -7,6 +7,7 @@ import { BLOCKS } from "./blocks.ts";
 import type { Builtin, SpecialForm } from "./builtin.ts";
 import { GNU, GNU_FORMS } from "./gnu.ts";
 import { INTRINSICS, INTRINSIC_FORMS } from "./intrinsics.ts";
+import { LIBRARY_CALLS, withStreamLock } from "./library-calls.ts";
 import { PRINTING } from "./printing.ts";
 import { REFUSALS } from "./refusals.ts";
 import { STRINGS } from "./strings.ts";
@@ -28,12 +29,13 @@ export function functionBuiltin(name: string): Builtin | undefined {
       ...BLOCKS,
       ...GNU,
       ...INTRINSICS,
+      ...LIBRARY_CALLS,
       ...PRINTING,
       ...REFUSALS,
       ...STRINGS,
       ...VERIFICATION,
     }),
   );
-  if (!name.startsWith("__")) return functions.get(name);
+  if (!name.startsWith("__")) return withStreamLock(name, functions.get(name));
   return functions.get(name) ?? atomicBuiltin(name) ?? bitBuiltin(name) ?? nondeterministic(name);
 }

@@ -1,12 +1,13 @@
-/** The `__c2pml_` functions, in which the library is written. Each is one statement of the core. */
+/** The `__c2pml_` functions, in which the library is written. Each is one statement of the core, or a constant. */
 
 import * as ir from "@c2pml/ir";
 import { fail } from "@c2pml/source";
-import { NOTHING, unsupported, valueOf, type Value } from "../lower/context.ts";
+import { NOTHING, integerValue, unsupported, valueOf, type Value } from "../lower/context.ts";
 import { constantOf, lowerValue } from "../lower/expressions.ts";
 import { INT, VOID_POINTER } from "../types/types.ts";
 import { argument, conditionArgument, emit, given, message, syntaxArguments, target } from "./builtin.ts";
 import type { Builtins, Call, SpecialForm } from "./builtin.ts";
+import { uses } from "./library-calls.ts";
 
 function constantArgument(call: Call, index: number): number {
   return Number(constantOf(given(call, index)) ?? fail(call.span, `'${call.name}' needs a constant`));
@@ -50,6 +51,18 @@ export const INTRINSICS: Builtins = {
   __c2pml_await_bits: (call) =>
     awaitUntil(call, (value) => ir.binary("==", ir.binary("&", value, argument(call, 1, INT)), argument(call, 2, INT))),
   __c2pml_await_change: (call) => awaitUntil(call, (value) => ir.binary("!=", value, argument(call, 1, INT))),
+  __c2pml_await_clear_or: (call) =>
+    awaitUntil(call, (value) =>
+      ir.or(ir.not(ir.binary("&", value, argument(call, 1, INT))), ir.binary("==", value, argument(call, 2, INT))),
+    ),
+  __c2pml_begin_wait: (call) => emit(call, { kind: "yield", wait: "begins" }),
+  __c2pml_end_wait: (call) =>
+    emit(call, { kind: "yield", wait: constantArgument(call, 0) ? "runs out" : "is answered" }),
+  __c2pml_uses: (call) => integerValue(Number(uses(call.cx.linker, message(call, 0)))),
+  __c2pml_has_destructors: ({ cx }) =>
+    integerValue(
+      Number([...cx.linker.defined].some(({ attributes }) => attributes.some(({ name }) => name === "destructor"))),
+    ),
   __c2pml_choose: (call) => valueOf(INT, call.cx.code.choose(constantArgument(call, 0), call.span)),
   __c2pml_spurious: ({ cx, span }) => valueOf(INT, cx.code.choose(2, span, true)),
   __c2pml_check: (call) => {

@@ -14,6 +14,8 @@ import type { Body, Declaration, Expression, Name, StatementOf } from "./tree.ts
 
 export interface ParsedFile extends FileSyntax {
   readonly declarations: readonly Declaration[];
+  /** Its identifiers, but for those of functions that it only declares or defines. */
+  readonly used: ReadonlySet<string>;
 }
 
 export interface ParsedBody {
@@ -33,7 +35,18 @@ export function parseFile(preprocessed: readonly Token[], predefinedTypes: Itera
     if (ASM_WORDS.has(stream.text) && stream.next()) stream.skipGroup("(", ")");
     else if (!stream.accept(";")) declaration(stream, "file");
   }
-  return { ...file, declarations: parsePieces(stream.pieces).map(readDeclaration) };
+  return { ...file, declarations: parsePieces(stream.pieces).map(readDeclaration), used: usedIn(tokens) };
+}
+
+function usedIn(tokens: readonly Token[]): Set<string> {
+  const used = new Set<string>();
+  let depth = 0;
+  tokens.forEach(({ kind, text }, index) => {
+    if (text === "{") depth++;
+    else if (text === "}") depth--;
+    else if (kind === "identifier" && (depth > 0 || tokens[index + 1]?.text !== "(")) used.add(text);
+  });
+  return used;
 }
 
 export function parseBody(file: FileSyntax, { tokens, start }: Body, parameters: readonly Name[]): ParsedBody {

@@ -11,6 +11,7 @@ export { actsForUser, detectRaces } from "./races.ts";
 export { structureSections } from "./sections.ts";
 export { addShadows } from "./shadows.ts";
 export { slice } from "./slice.ts";
+export { SlowWaits, hasTimedWaits, isWaitMark } from "./slow-waits.ts";
 export { addYields, insert } from "./steps.ts";
 export { addThreadRoots, makeAsynchronous } from "./thread-roots.ts";
 export { lowerThreads, type Threads } from "./threads.ts";

@@ -18,6 +18,9 @@ import { allStatements, forEachPart, isAccess, operandsOf, rewrite, someStatemen
 /** A procedure stands for its result, and a store for the bytes that it writes. */
 type Holder = Local | Procedure | Statement | "decision";
 
+/** The library asks only whether these are well formed, and its clock tries the readings for which they may not be. */
+const TIMES = /^__c2pml_is_(time|duration)$/;
+
 const isSample = (statement: Statement): boolean => statement.kind === "limit" && !!statement.ofResult;
 
 /** Nothing has been inlined yet, so no sample has been folded into a condition. */
@@ -54,6 +57,7 @@ function flowsIn(program: Program, values: Values): Map<Holder, Holder[]> {
 
   for (const condition of program.conditions) link(condition, "decision");
   for (const { procedure, statement } of running) {
+    if (TIMES.test(procedure.name) && statement.kind === "return") continue;
     if (isAccess(statement)) flow(statement.address, "decision");
     if (isAccess(statement) && statement.kind !== "store" && statement.kind !== "probe") {
       const footprint = values.footprintOf(statement);

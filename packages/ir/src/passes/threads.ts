@@ -99,9 +99,9 @@ export function lowerThreads(program: Program, options: ThreadOptions): Threads 
     if (ownJoins.includes(statement)) return out.add(statement);
     const thread = cast(statement.thread, INT);
     const isThread = and(binary(">=", thread, constant(MAIN)), binary("<=", thread, constant(count)));
-    out.check(isThread, "assertion", "what is joined is not a thread");
+    out.check(isThread, "lock-misuse", "what is joined is not a thread");
     const state = out.await(states, [thread], (now) => binary("!=", now, constant(RUNNING)));
-    out.check(equals(state, ENDED), "assertion", "the thread is joined twice");
+    out.check(equals(state, ENDED), "lock-misuse", "the thread is joined twice");
     out.set(states, [thread], UNUSED);
     out.add({ ...statement, target: undefined });
     if (statement.target) out.assign(statement.target, out.get(results, thread));

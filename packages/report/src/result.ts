@@ -106,7 +106,7 @@ export const CHECKS = [
 
 export type Check = (typeof CHECKS)[number];
 
-export const WARNING_KINDS = ["statement-atomicity", "vacuous", "no-fences", "build", "other"] as const;
+export const WARNING_KINDS = ["statement-atomicity", "vacuous", "no-fences", "build", "one-layout", "other"] as const;
 
 /** Something that makes a verdict mean less than it seems to. */
 export interface Warning {

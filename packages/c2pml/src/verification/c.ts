@@ -9,6 +9,7 @@ import type { CheckOptions } from "../options.ts";
 import { CHECKS } from "../settings/table.ts";
 import type { Goal, Plan } from "./goal.ts";
 import { GrowingModel } from "./growing-model.ts";
+import { overLayouts } from "./layouts.ts";
 import type { Subject } from "./program.ts";
 
 function premisesOf<Atom>(formula: Formula<Atom>): Formula<Atom>[] {
@@ -35,7 +36,10 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
   const modelWith = (changes: Partial<ModelOptions>): GrowingModel =>
     new GrowingModel({ ...subject, options: { ...subject.options, ...changes } });
 
-  const goal = (title: string, growing: GrowingModel, wanted: Property, property?: string): Goal => ({
+  const warnings = options.atomicity === "statement" ? [STATEMENT_ATOMICITY] : [];
+  const goal = (title: string, growing: GrowingModel, wanted: Property, property?: string): Goal =>
+    overLayouts(growing, (model) => goalIn(title, model, wanted, property), warnings);
+  const goalIn = (title: string, growing: GrowingModel, wanted: Property, property?: string): Goal => ({
     title,
     property,
     async pursue(searcher) {
@@ -77,5 +81,5 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
   const checksOff: Check[] = CHECKS.filter((name) => !checks.has(name));
   if (!deadlocks) checksOff.unshift("deadlock");
   if (options.spec === "none") checksOff.unshift("linearizability");
-  return { goals, checksOff, warnings: options.atomicity === "statement" ? [STATEMENT_ATOMICITY] : [] };
+  return { goals, checksOff, warnings };
 }

@@ -69,6 +69,11 @@ export class GrowingModel {
     return new GrowingModel({ ...this.subject, options: { ...this.subject.options, bounds: this.bounds } });
   }
 
+  /** The model at its present sizes, with its objects aligned in another way. */
+  skewed(skew: -1 | 0): GrowingModel {
+    return new GrowingModel({ ...this.subject, options: { ...this.subject.options, bounds: this.bounds, skew } });
+  }
+
   private raise(bound: BoundReached, limits: Limits): void {
     const { name, size, next = size } = bound;
     if (this.abandoned.some((known) => known.name === name) || size < (this.bounds[name] ?? 0)) {

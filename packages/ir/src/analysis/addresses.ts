@@ -103,7 +103,7 @@ class Dependences {
         ? !["==", "!=", "&&", "||"].includes(part.operator) && childrenOf(part).some(hasObjects)
         : part.kind === "offset"
           ? hasObjects(part.index)
-          : part.kind === "cast" && arithmeticType(part.type).bits < 32 && hasObjects(part.operand);
+          : part.kind === "cast" && arithmeticType(part.type).bits <= 32 && hasObjects(part.operand);
     return operandsOf(statement).some((operand) => somePart(operand, looks));
   }
 
@@ -206,8 +206,14 @@ class Dependences {
         return this.ofBinary(expression);
       case "cast": {
         const marks = this.marksOf(expression.operand);
-        if (expression.type.kind === "pointer") return this.addedBack(marks);
-        if (expression.type.bits >= 32) return marks;
+        // The model's addresses survive being cut to 32 bits and widened again, and real ones need not.
+        const isWidened = arithmeticType(expression.operand.type).bits < arithmeticType(expression.type).bits;
+        const cut =
+          isWidened && arithmeticType(expression.operand.type).bits === 32 && this.address(expression.operand, marks)
+            ? BITS
+            : 0;
+        if (expression.type.kind === "pointer") return this.addedBack(marks) | cut;
+        if (expression.type.bits >= 32) return marks | cut;
         return magnitude(marks) | (this.address(expression.operand, marks) ? BITS | ALIGNMENT : 0);
       }
       case "offset": {

@@ -24,9 +24,9 @@ import {
 
 export type Environment = Map<Local, Value>;
 
-const ADDRESSES = interval.between(1, 2 ** 31 - 1);
 /** On x86-64 the bits above these are 0 in every address of a program. */
 export const ADDRESS_BITS = 47;
+const ADDRESSES = interval.between(1, 2 ** ADDRESS_BITS - 1);
 /** Offsets are followed through tags and masks up to this, also where an object is aligned to less. */
 const TAG_ROOM = 64;
 const SMALL = interval.between(-(2 ** 31), 2 ** 31);

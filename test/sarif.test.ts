@@ -60,10 +60,10 @@ test.each<[string, Parameters<typeof library.verify>[0], CheckOptions, string[]]
 
 test("standard input, a project, and merged results", async () => {
   const checks = [
-    { name: "still", files: ["a.c"], ltl: "x == 1" },
-    { name: "gone", files: ["gone.c"] },
+    { name: "still", sources: ["a.c"], options: { ltl: "x == 1" } },
+    { name: "gone", sources: ["gone.c"] },
   ];
-  const box = new Sandbox({ "a.c": STILL.text, "c2pml.json": JSON.stringify({ checks }) });
+  const box = new Sandbox({ "a.c": STILL.text, "c2pml.json": JSON.stringify({ version: 1, checks }) });
   await Promise.all([
     box.run("echo 'init { assert(0) }' | c2pml verify - --sarif piped.sarif"),
     box.run("c2pml verify --json --sarif project.sarif > project.json; c2pml merge project.json --sarif merged.sarif"),

@@ -8,7 +8,14 @@ import {
   type SimulateResult,
 } from "@c2pml/checker";
 import type { Model } from "@c2pml/promela";
-import { SCHEMA, violationFromCounterexample, violationFromStory, type Rejected, type Violation } from "@c2pml/report";
+import {
+  SCHEMA,
+  violationFromCounterexample,
+  violationFromStory,
+  type Rejected,
+  type Violation,
+  type Warning,
+} from "@c2pml/report";
 import { readInput, type Input } from "../input/input.ts";
 import type { SimulateOptions, Source } from "../options.ts";
 import { orRejected } from "../refusal.ts";
@@ -25,10 +32,14 @@ export type Simulation = Ending & {
   readonly schema: typeof SCHEMA;
   readonly seed: number;
   readonly steps: number;
+  /** What was not followed of the build. */
+  readonly warnings?: readonly Warning[];
   /** What the program printed, unless `onOutput` took it. */
   readonly stdout: string;
   readonly stderr: string;
 };
+
+type Outcome = [ending: Ending, steps: number, warnings?: readonly Warning[]];
 
 type Runner = (model: Model, onPrint: RunOptions["onPrint"]) => Promise<SimulateResult>;
 
@@ -52,7 +63,7 @@ function stopped(cause: Cause, steps: number, { maxSteps, timeout }: SimulateOpt
 }
 
 /** For a limit that is met before the run, or in telling it. */
-function cutShort(error: unknown, options: SimulateOptions): [Ending, number] {
+function cutShort(error: unknown, options: SimulateOptions): Outcome {
   if (!(error instanceof Cutoff)) throw error;
   const cause = error.cause === "time" || error.cause === "interrupted" ? error.cause : "memory";
   return [stopped(cause, 0, options), 0];
@@ -64,7 +75,7 @@ async function runPromela(
   runner: Runner,
   transcript: Transcript,
   limits: Limits,
-): Promise<[Ending, number]> {
+): Promise<Outcome> {
   const model = limits.hold(() => readModel(input, options));
   const result = await runner(model, (_, { text }) => transcript.print("stdout", Buffer.from(text).toString("latin1")));
   const violation = (): Violation =>
@@ -78,7 +89,7 @@ async function runC(
   runner: Runner,
   transcript: Transcript,
   limits: Limits,
-): Promise<[Ending, number]> {
+): Promise<Outcome> {
   const { compileInput, subjectOf } = await import("../verification/program.ts");
   const { GrowingModel } = await import("../verification/growing-model.ts");
   const compiled = limits.pace(() => compileInput(input, options));
@@ -92,8 +103,9 @@ async function runC(
     });
   }, limits);
   const { doubt } = growing;
-  if (doubt && !story) return [{ verdict: "inconclusive", reason: doubt.reason }, result.steps];
-  return [endingOf(result, options, () => violationFromStory(story!, growing.generated.text)), result.steps];
+  if (doubt && !story) return [{ verdict: "inconclusive", reason: doubt.reason }, result.steps, compiled.warnings];
+  const violation = (): Violation => violationFromStory(story!, growing.generated.text);
+  return [endingOf(result, options, violation), result.steps, compiled.warnings];
 }
 
 /** The same seed gives the same run. One run that ends well says nothing about the others. */
@@ -112,7 +124,7 @@ export function simulate(
     const input = readInput(sources, options);
     const ticking = setInterval(() => transcript.tick(), 100);
     try {
-      const [ending, steps] = await (input.language === "c" ? runC : runPromela)(
+      const [ending, steps, warnings = []] = await (input.language === "c" ? runC : runPromela)(
         input,
         options,
         runner,
@@ -121,7 +133,7 @@ export function simulate(
       ).catch((error: unknown) => cutShort(error, options));
       transcript.flush();
       const [stdout, stderr] = [kept.stdout, kept.stderr].map((pieces) => Buffer.concat(pieces).toString());
-      return { schema: SCHEMA, ...ending, seed, steps, stdout, stderr };
+      return { schema: SCHEMA, ...ending, seed, steps, stdout, stderr, ...(warnings.length > 0 && { warnings }) };
     } finally {
       clearInterval(ticking);
     }

@@ -47,7 +47,13 @@ export class Job {
     const options = { ...this.options, harness };
     const found = await orRejected(() => this.search(options, labels.name ?? labels.harness ?? ""));
     const { result, scene } = "result" in found ? found : { result: found, scene: undefined };
-    const labelled = { ...result, ...labels, ...(harness !== undefined && { harness }) };
+    const warnings = [...(this.program?.warnings ?? []), ...(result.warnings ?? [])];
+    const labelled = {
+      ...result,
+      ...(warnings.length > 0 && { warnings }),
+      ...labels,
+      ...(harness !== undefined && { harness }),
+    };
     if (this.read) {
       const { files, read } = this.read;
       const sources = listOf(this.sources).map((source, at) => (source === "-" ? files[at] : source));

@@ -8,7 +8,7 @@ import * as values from "../../settings/values.ts";
 import { simulate } from "../../simulation/simulate.ts";
 import { userControl } from "../control.ts";
 import { addExamples, addSettings, MODELING, option, settingsOf, type SettingFlags } from "../flags.ts";
-import { accepted, addDisplayFlags, EXIT, textOptions, type DisplayFlags } from "../outcome.ts";
+import { accepted, addDisplayFlags, EXIT, textOptions, warn, type DisplayFlags } from "../outcome.ts";
 import { stderr, stdout } from "../terminal.ts";
 
 interface SimulateFlags extends SettingFlags, DisplayFlags, Pick<SimulateOptions, "maxSteps"> {}
@@ -24,6 +24,7 @@ async function run(files: string[], flags: SimulateFlags): Promise<void> {
   const result = accepted(await simulate(files, options));
   if (result.verdict === "inconclusive" && stdout.closed) return;
   process.exitCode = result.verdict === "ended" ? EXIT.verified : EXIT[result.verdict];
+  if (!flags.json) warn(result.warnings ?? []);
   if (flags.json) stdout.write(`${JSON.stringify(result)}\n`);
   else if (result.verdict === "inconclusive") stderr.write(harmless(`c2pml: ${result.reason}\n`));
   else if (result.verdict === "violated") {

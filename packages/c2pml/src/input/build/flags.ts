@@ -70,7 +70,7 @@ const LONG: readonly (readonly [RegExp, string])[] = [
   [/^--(?!$|driver-mode=|gcc-toolchain=)/, "-f"],
 ];
 
-/** The preprocessor's own `-MD` takes a file's name, which the driver's does not. */
+/** The preprocessor's own `-MD` takes a file's name, which the driver's does not, and its `-load` names no library. */
 function parse(words: readonly string[], forPreprocessor = false): Flag[] {
   const flags: Flag[] = [];
   for (let at = 0; at < words.length; at++) {
@@ -88,7 +88,7 @@ function parse(words: readonly string[], forPreprocessor = false): Flag[] {
     }
     const respelling = LONG.find(([pattern]) => pattern.test(word));
     const name = respelling ? word.replace(...respelling) : word;
-    const joined = JOINED_OR_SEPARATE.exec(name);
+    const joined = forPreprocessor && /^-[lo]./.test(name) ? null : JOINED_OR_SEPARATE.exec(name);
     if (SEPARATE.test(name) || (forPreprocessor && /^-MM?D$/.test(name))) add(name);
     else if (joined) add(joined[1], joined[2] || undefined);
     else add(name, "");

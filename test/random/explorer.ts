@@ -3,7 +3,17 @@
  * through every interleaving. A choice of one is put before each shared step, so that the machine stops there.
  */
 
-import { INT, Machine, isAccess, rewrite, temporary, type Choose, type Program, type Statement } from "@c2pml/ir";
+import {
+  INT,
+  Machine,
+  isAccess,
+  openOrders,
+  rewrite,
+  temporary,
+  type Choose,
+  type Program,
+  type Statement,
+} from "@c2pml/ir";
 import type { Dice } from "./dice.ts";
 
 export interface Exploration {
@@ -34,8 +44,15 @@ function markTurns(program: Program): Map<Statement, Marker> {
   return markers;
 }
 
-/** Changes the program. Gives nothing if it has more than `maxStates` states. */
-export function explore(program: Program, maxStates: number, dice: Dice): Exploration | undefined {
+/** Gives nothing if the program has more than `maxStates` states, or more orders of evaluation than can be written out. */
+export function explore(
+  source: Program,
+  maxStates: number,
+  dice: Dice,
+  orders: "every" | "usual" = "every",
+): Exploration | undefined {
+  const program = openOrders(source, () => orders === "every");
+  let isLimited = false;
   const markers = markTurns(program);
   const violations = new Set<string>();
   const reported = program.globals.find(({ name }) => name === "reported");
@@ -45,7 +62,8 @@ export function explore(program: Program, maxStates: number, dice: Dice): Explor
     const stop = machine.run(thread, Infinity);
     if (stop.kind === "finished") return [machine];
     if (stop.kind === "exited") return [reported && machine.take(reported)];
-    if (stop.kind === "blocked") return [];
+    isLimited ||= stop.kind === "limit";
+    if (stop.kind === "blocked" || stop.kind === "limit") return [];
     if (stop.kind === "violation") violations.add(stop.violation);
     if (stop.kind === "violation" || stop.kind === "assumed") return [undefined];
     if (stop.kind !== "choice") throw new Error(`the interpreter stopped with ${stop.kind}`);
@@ -80,7 +98,7 @@ export function explore(program: Program, maxStates: number, dice: Dice): Explor
       }),
     );
   }
-  return { violations, outcomes: byRarity(successors, dice) };
+  return isLimited ? undefined : { violations, outcomes: byRarity(successors, dice) };
 }
 
 function byRarity(successors: readonly (number | bigint)[][], dice: Dice): bigint[] {

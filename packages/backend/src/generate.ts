@@ -21,6 +21,7 @@ import { planLayout } from "./memory/plan.ts";
 import { Processes } from "./memory/processes.ts";
 import { Survey } from "./memory/survey.ts";
 import { REDUCTIONS, isOn, type GeneratedModel, type ModelOptions } from "./options.ts";
+import { OpenOrders } from "./prepare/orders.ts";
 import { resolve } from "./prepare/resolve.ts";
 import { schedule } from "./prepare/schedule.ts";
 import { reshapes, simplify } from "./prepare/simplify.ts";
@@ -34,14 +35,22 @@ import { Variables } from "./words/variables.ts";
 /** The program is left as it is. */
 export function generate(source: Program, asked: ModelOptions): GeneratedModel {
   const options = effective(asked);
+  return translate(source, options, new OpenOrders(source, options));
+}
+
+/** Starts again from another source if more orders of evaluation turn out to matter than this one has. */
+function translate(source: Program, options: ModelOptions, orders: OpenOrders): GeneratedModel {
   const { program, functions } = resolve(source, options);
+  orders.noteResolved(program);
   const coverage = new Coverage(source);
   const temporal = options.formula && new Temporal(options.formula, program);
   temporal?.checkLabels(source);
   const threads = simplify(program, options, temporal);
-  const { values, solo, halts, ordered, drainsAtReturns } = schedule(program, threads, options, temporal, () =>
+  const { values, solo, halts, ordered, drainsAtReturns } = schedule(program, threads, options, temporal, orders, () =>
     coverage.noteSurvivors(program),
   );
+  const widened = orders.widened();
+  if (widened) return translate(widened, options, orders);
 
   const { span } = program.entry!;
   const site = { span, statement: span };

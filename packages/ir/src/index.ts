@@ -13,3 +13,4 @@ export { validate } from "./validate.ts";
 export * from "./analysis/index.ts";
 export { memberPath } from "./members.ts";
 export * from "./passes/index.ts";
+export * from "./order/index.ts";

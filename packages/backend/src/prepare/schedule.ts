@@ -4,6 +4,7 @@ import * as ir from "@c2pml/ir";
 import type { Program, Statement, Values } from "@c2pml/ir";
 import { boundOf, doubtBound } from "../bounds.ts";
 import { isLiveness, isOn, type ModelOptions } from "../options.ts";
+import type { OpenOrders, Shelter } from "./orders.ts";
 import { reshapes, type Cast } from "./simplify.ts";
 import type { Temporal } from "./temporal.ts";
 
@@ -23,6 +24,7 @@ export function schedule(
   threads: Cast,
   options: ModelOptions,
   temporal: Temporal | undefined,
+  orders: OpenOrders,
   reached: () => void,
 ): Schedule {
   const analyse = (): Values =>
@@ -47,12 +49,19 @@ export function schedule(
 
   const solo = ir.soloStatements(program);
   const model = options.memoryModel ?? "sc";
-  const movers = ir.findMovers(program, values, ir.frequencies(program), solo, {
-    merging: isOn(options, "merging"),
-    locks: isOn(options, "locks"),
-    unpublished: isOn(options, "unpublished") && options.free !== "reuse" && model !== "pso",
-    showsLocks: isLiveness(options),
-  });
+  const often = ir.frequencies(program);
+  const moversWithout = (shelters: readonly Shelter[]): ir.Movers =>
+    ir.findMovers(program, values, often, shelters.includes("solo") ? new Set() : solo, {
+      merging: isOn(options, "merging"),
+      locks: !shelters.includes("locks"),
+      unpublished: !shelters.includes("unpublished") && options.free !== "reuse" && model !== "pso",
+      showsLocks: isLiveness(options),
+    });
+  const off = (["locks", "unpublished"] as const).filter((reduction) => !isOn(options, reduction));
+  const movers = moversWithout(off);
+  orders.noteMovers(program, solo, (...shelters) =>
+    shelters.length + off.length === 0 ? movers : moversWithout(shelters),
+  );
   const running = (): ir.Procedure[] => program.procedures.filter((procedure) => ir.runsAsThread(program, procedure));
   if (options.checks.has("races")) for (const procedure of running()) ir.detectRaces(procedure, movers, values);
   const ordered = ir.orderAlikeThreads(program, threads.alike, movers.kinds, values);

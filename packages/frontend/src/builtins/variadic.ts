@@ -32,9 +32,16 @@ export const VARIADIC_FORMS: Readonly<Record<string, SpecialForm>> = {
     const type = typeOf(cx, name);
     const passed = type.kind === "record" ? pointerTo(type) : type.kind === "integer" ? promoted(type) : type;
     const place = cursor(cx, list);
-    const address = read(cx, place, span).expression;
-    write(cx, place, valueOf(VOID_POINTER, displaced(address, Math.max(sizeOf(passed), VARIADIC_SLOT), ir.VOID)), span);
-    const value = read(cx, memoryAt(passed, { address, text: "(argument)" }), span);
+    const value = cx.code.order.call(() => {
+      const address = read(cx, place, span).expression;
+      write(
+        cx,
+        place,
+        valueOf(VOID_POINTER, displaced(address, Math.max(sizeOf(passed), VARIADIC_SLOT), ir.VOID)),
+        span,
+      );
+      return read(cx, memoryAt(passed, { address, text: "(argument)" }), span);
+    });
     return type.kind === "record" ? valueOf(type, value.expression) : convert(cx, value, type, span);
   },
   __builtin_va_copy: (cx, node) => {

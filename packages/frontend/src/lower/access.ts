@@ -55,6 +55,13 @@ export function write(cx: Context, place: Place, given: Value, span: Span, order
   return value;
 }
 
+/** A struct as it is now, in an object that lives to the end of the statement. */
+export function copyOf(cx: Context, value: Value, span: Span, text = "(temporary)"): Value {
+  const address = temporaryObject(cx, value.type, span);
+  write(cx, memoryAt(value.type, { address, text }), value, span);
+  return valueOf(value.type, address);
+}
+
 export function locate({ expression, text }: Value): Located {
   return { address: expression, text: text ?? "(temporary)" };
 }

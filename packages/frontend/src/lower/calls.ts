@@ -15,7 +15,7 @@ import type { Expression, ExpressionOf } from "../syntax/tree.ts";
 import { layOut } from "../types/layout.ts";
 import { INT, VOID_POINTER, isComplete, isScalar, spell, unqualified } from "../types/types.ts";
 import type { FunctionType, Type } from "../types/types.ts";
-import { memoryAt, write } from "./access.ts";
+import { copyOf } from "./access.ts";
 import { temporaryObject } from "./aggregates.ts";
 import { NOTHING, refuseFloating, standIn, unsupported, valueOf } from "./context.ts";
 import type { Context, Place, Value } from "./context.ts";
@@ -39,18 +39,29 @@ function dispatch(cx: Context, node: ExpressionOf<"call">, used: boolean): Place
   if (callee.kind === "name" && (!binding || (binding.kind === "entity" && binding.type.kind === "function")))
     return callByName(cx, node, callee.name, binding?.type as FunctionType | undefined, used);
 
-  const pointer = lowerValue(cx, callee);
+  const operand = operandsOf(cx, node);
+  const pointer = operand(() => lowerValue(cx, callee));
   const type = pointer.type.kind === "pointer" ? pointer.type.target : pointer.type;
   if (type.kind !== "function") fail(callee.span, `'${spell(pointer.type)}' is not a function, so it cannot be called`);
   checkCount(type, node, "the function");
-  const values = lowerArguments(node.arguments, (argument) => lowerValue(cx, argument));
+  const values = lowerArguments(node.arguments, (argument) => operand(() => lowerValue(cx, argument)));
   const known = pointer.expression.kind === "procedure" && cx.linker.definitions.get(pointer.expression.procedure);
   if (known) return callDeclared(cx, known, type, values, span);
   const parameters = type.prototyped ? type.parameters : values.map((value) => promote(cx, value, span).type);
   return emitCall(cx, pointer.expression, { ...type, parameters }, values, span);
 }
 
-/** C leaves the order open, and gcc goes from the last to the first. */
+/** The way to lower the callee and each argument. They may interleave, and a sequence point follows them all. */
+function operandsOf({ code: { order } }: Context, node: Expression): (lower: () => Value) => Value {
+  const before = order.sequenced(() => order.here());
+  return (lower) => {
+    const part = before(() => order.operand(node));
+    const value = part(lower);
+    return value.type.kind === "record" ? { ...value, part } : value;
+  };
+}
+
+/** The usual order is gcc's, from the last to the first. */
 function lowerArguments(nodes: readonly Expression[], lower: (node: Expression) => Value): Value[] {
   return nodes.toReversed().map(lower).reverse();
 }
@@ -84,10 +95,13 @@ function callByName(
   );
   // Printing knows `stdout` and `stderr` by name, so they are loaded only if the library gets the call.
   const waits = (argument: Expression): boolean => builtin !== undefined && namedStream(cx, argument) !== undefined;
+  const operand = operandsOf(cx, node);
   let values = lowerArguments(nodes, (argument) =>
-    waits(argument) ? standIn(cx, VOID_POINTER) : lowerValue(cx, argument),
+    waits(argument) ? standIn(cx, VOID_POINTER) : operand(() => lowerValue(cx, argument)),
   );
-  const result = builtin?.({ cx, name: written, values, nodes, span, used, declared, measured: cx.measured });
+  const result = cx.code.order.call(() =>
+    builtin?.({ cx, name: written, values, nodes, span, used, declared, measured: cx.measured }),
+  );
   if (result) return asDeclared(cx, result, declared, span);
   values = values.map((value, index) => (waits(nodes[index]) ? lowerValue(cx, nodes[index]) : value));
   if (cx.mode !== "run" && declared)
@@ -163,9 +177,8 @@ function pass(cx: Context, value: Value, span: Span): ir.Expression {
   if (value.type.kind === "floating") return refuseFloating(cx, span, value.type).expression;
   if (value.type.kind === "void") fail(span, "an argument has no value");
   if (value.type.kind !== "record") return value.expression;
-  const address = temporaryObject(cx, value.type, span);
-  write(cx, memoryAt(value.type, { address, text: "(argument)" }), value, span);
-  return address;
+  const part = value.part ?? cx.code.order.here();
+  return part(() => copyOf(cx, value, span, "(argument)")).expression;
 }
 
 export const VARIADIC_SLOT = 8;

@@ -3,6 +3,7 @@
 import * as ir from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
 import { Lifetimes } from "./lifetimes.ts";
+import { Sequencing } from "./sequencing.ts";
 
 export type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 
@@ -27,6 +28,7 @@ export class Code {
   statements: ir.Statement[] = [];
   enclosing: Enclosing = {};
   readonly lifetimes = new Lifetimes(this);
+  readonly order = new Sequencing();
   /** The labels that the user wrote, each with its first mention. */
   readonly labels = new Map<string, { readonly label: ir.Label; readonly span: Span }>();
   /** The heap blocks whose type the first conversion of their pointer may still tell. */
@@ -41,8 +43,8 @@ export class Code {
     return this.lifetimes.inLoop || this.labels.size > 0;
   }
 
-  site(span: Span): ir.Site {
-    return { span, statement: this.statement };
+  site(span: Span, statement = this.statement): ir.EvaluatedSite {
+    return { span, statement, evaluation: this.order.current };
   }
 
   emit(statement: ir.Statement): void {

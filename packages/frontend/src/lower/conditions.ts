@@ -29,7 +29,8 @@ export function lowerTest(cx: Context, node: Expression): Test {
     const [setup, value] = cx.code.capture(() => condition(cx, lowerValue(cx, node), span));
     return { kind: "simple", span, setup, value };
   }
-  const [left, right] = [lowerTest(cx, node.left), lowerTest(cx, node.right)];
+  const left = cx.code.order.sequenced(() => lowerTest(cx, node.left));
+  const right = lowerTest(cx, node.right);
   if (left.kind === "simple") {
     if (left.value.kind === "constant") {
       if ((left.value.value !== 0n) === (node.operator === "||")) return left;
@@ -102,12 +103,12 @@ export function assertThat(cx: Context, test: Test, message: string, span: Span)
 }
 
 export function discardLogical(cx: Context, { operator, left, right }: ExpressionOf<"logical">): void {
-  const test = lowerTest(cx, left);
+  const test = cx.code.order.sequenced(() => lowerTest(cx, left));
   when(cx, operator === "&&" ? test : negated(test), () => discard(cx, right));
 }
 
 export function discardConditional(cx: Context, node: ExpressionOf<"conditional">): void {
-  const test = lowerTruth(cx, node.condition);
+  const test = cx.code.order.sequenced(() => lowerTruth(cx, node.condition));
   const [then, otherwise] = [node.then, node.otherwise].map((arm) => cx.code.block(() => arm && discard(cx, arm)));
   cx.code.branch(test, then, otherwise, node.condition.span);
 }
@@ -117,10 +118,10 @@ export function lowerConditional(cx: Context, node: ExpressionOf<"conditional">)
   const { span } = node;
   let tested = NOTHING;
   if (!node.then) {
-    tested = lowerValue(cx, node.condition);
+    tested = code.order.sequenced(() => lowerValue(cx, node.condition));
     if (tested.expression.kind !== "constant") tested = { ...tested, expression: code.simple(tested.expression, span) };
   }
-  const test = node.then ? lowerTruth(cx, node.condition) : condition(cx, tested, span);
+  const test = node.then ? code.order.sequenced(() => lowerTruth(cx, node.condition)) : condition(cx, tested, span);
   const lowered = [node.then, node.otherwise].map((arm) => code.capture(() => (arm ? lowerValue(cx, arm) : tested)));
   const type = conditionalType(lowered[0][1], lowered[1][1], span);
   const [then, otherwise] = lowered.map(([before, value]) => {

@@ -6,6 +6,7 @@ import type { Entity, Linker, Unit } from "../link/linker.ts";
 import type { ParsedBody } from "../syntax/parse.ts";
 import { INT, VOID, type BitFieldPart, type IntegerType, type Type } from "../types/types.ts";
 import { Code } from "./code.ts";
+import type { Part } from "./sequencing.ts";
 
 export interface Context {
   readonly linker: Linker;
@@ -41,6 +42,8 @@ export interface Value {
   readonly text?: string;
   /** What a pointer pointed to before it was cast to `void *` or `char *`. */
   readonly pointee?: Type;
+  /** For a record that is an argument, the part of the call in which to read it. */
+  readonly part?: Part;
 }
 
 export type Place = LocalPlace | MemoryPlace;

@@ -38,7 +38,7 @@ import { lowerAddress, lowerDereference, lowerMember, lowerName, lowerSubscript,
 import { lowerStatementExpression } from "./statements.ts";
 
 export function lowerValue(cx: Context, node: Expression): Value {
-  return read(cx, lowerOperand(cx, node), node.span);
+  return cx.code.order.expression(() => read(cx, lowerOperand(cx, node), node.span));
 }
 
 /** The place that the expression names, or else its value. */
@@ -62,13 +62,13 @@ export function lowerOperand(cx: Context, node: Expression): Place | Value {
     case "update":
       return lowerUpdate(cx, node, true);
     case "binary":
-      return applyBinary(cx, node, lowerValue(cx, node.left), lowerValue(cx, node.right));
+      return lowerBinary(cx, node);
     case "logical":
       return valueOf(INT, ir.truth(lowerTruth(cx, node)));
     case "assignment":
       return lowerAssignment(cx, node);
     case "comma":
-      discard(cx, node.left);
+      cx.code.order.sequenced(() => discard(cx, node.left));
       return lowerValue(cx, node.right);
     case "subscript":
       return lowerSubscript(cx, node);
@@ -85,22 +85,26 @@ export function lowerOperand(cx: Context, node: Expression): Place | Value {
     case "generic":
       return lowerOperand(cx, selected(cx, node));
     case "statements":
-      return lowerStatementExpression(cx, node, true);
+      return cx.code.order.call(() => lowerStatementExpression(cx, node, true));
   }
 }
 
 /** Lowers an expression for its effects alone. */
 export function discard(cx: Context, node: Expression): void {
+  cx.code.order.expression(() => lowerEffects(cx, node));
+}
+
+function lowerEffects(cx: Context, node: Expression): void {
   switch (node.kind) {
     case "comma":
-      discard(cx, node.left);
+      cx.code.order.sequenced(() => discard(cx, node.left));
       return discard(cx, node.right);
     case "update":
       return void lowerUpdate(cx, node, false);
     case "call":
       return void lowerCall(cx, node, false);
     case "statements":
-      return void lowerStatementExpression(cx, node, false);
+      return void cx.code.order.call(() => lowerStatementExpression(cx, node, false));
     case "logical":
       return discardLogical(cx, node);
     case "conditional":
@@ -154,6 +158,12 @@ export function constantOf(value: Value | undefined): bigint | undefined {
 
 export function integerConstant(cx: Context, node: Expression, what: string): bigint {
   return constantOf(pureValue(cx, node)) ?? fail(node.span, `${what} must be an integer constant`);
+}
+
+function lowerBinary(cx: Context, node: ExpressionOf<"binary">): Value {
+  const left = cx.code.order.operand(node)(() => lowerValue(cx, node.left));
+  const right = cx.code.order.operand(node)(() => lowerValue(cx, node.right));
+  return applyBinary(cx, node, left, right);
 }
 
 function lowerUnary(cx: Context, node: ExpressionOf<"unary">): Place | Value {

@@ -18,6 +18,7 @@ import { lowerValue } from "./expressions.ts";
 import { flatten, type Entry, type Flattened } from "./initializers.ts";
 import { realBits } from "./literals.ts";
 import { displaced, splitAddress } from "./operators.ts";
+import type { Part } from "./sequencing.ts";
 
 /** Converts each entry's value. A range of elements shares one expression, which is evaluated once. */
 function evaluator(cx: Context): (entry: Entry) => Value {
@@ -55,10 +56,8 @@ export function initializeStack(
   if (!whole && once) object.contents = "zero";
   else if (!whole) fillObject(cx, object.type, place, 0n, span);
 
-  const evaluate = evaluator(cx);
   const mayOverride = entries.some((entry) => entry.type.kind === "record");
-  for (const entry of entries) {
-    const value = evaluate(entry);
+  inAnyOrder(cx, entries, (entry, value) => {
     const part = partOf(place, { ...entry, type: cx.linker.types.of(entry.type) });
     const at = isScalar(type) ? span : entry.span;
     if (value.real !== undefined && !isScalar(type))
@@ -66,7 +65,35 @@ export function initializeStack(
         cx.code.store(displaced(part.address, word.offset, word.value.type), word.value, part.text, at);
     else if (whole || mayOverride || !ir.isConstant(value.expression, 0n) || value.type.kind === "floating")
       write(cx, { ...memoryAt(entry.type, part), parts: entry.parts }, value, at, "plain");
-  }
+  });
+}
+
+/**
+ * The expressions of an initializer list come in any order, and do not interleave. The stores keep their order. A struct
+ * is read as it is stored, so its store belongs to its expression, and so does whatever writes over a part of it.
+ */
+function inAnyOrder(cx: Context, entries: readonly Entry[], store: (entry: Entry, value: Value) => void): void {
+  const { order } = cx.code;
+  const evaluate = evaluator(cx);
+  if (entries.length === 1) return store(entries[0], evaluate(entries[0]));
+  order.expression(() => {
+    const storing = order.operand(entries);
+    const records: { entry: Entry; part: Part }[] = [];
+    for (const entry of entries) {
+      const tied = records.findLast(
+        ({ entry: { offset, type, value } }) =>
+          value === entry.value || (entry.offset >= offset && entry.offset < offset + sizeOf(type)),
+      );
+      const part = tied?.part ?? order.operand(entries);
+      const whole: Part = (lower) => part(() => order.call(lower));
+      if (entry.type.kind === "record") records.push({ entry, part });
+      if (tied || entry.type.kind === "record") whole(() => store(entry, evaluate(entry)));
+      else {
+        const value = whole(() => evaluate(entry));
+        storing(() => store(entry, value));
+      }
+    }
+  });
 }
 
 export function lowerCompoundLiteral(

@@ -58,7 +58,7 @@ export class Lifetimes {
       const rest = list.splice(start);
       for (const statement of [...objects, ...rest]) list.push(statement);
       const end = kind === "statement" ? span : { ...span, start: span.end - 1 };
-      this.code.append(ends(this.current, { span: end, statement: end }));
+      this.code.append(ends(this.current, this.code.site(end, end)));
     }
     return result;
   }

@@ -96,10 +96,14 @@ export function memberOf(cx: Context, whole: MemoryPlace, name: string, span: Sp
 export function lowerSubscript(cx: Context, node: ExpressionOf<"subscript">, pastEnd = false): MemoryPlace {
   const { left, right, span } = node;
   const rowStart = pastEnd && left.kind === "subscript" && right.kind === "number" && right.text === "0";
-  const first = rowStart ? lowerSubscript(cx, left, true) : lowerOperand(cx, left);
-  const firstValue = read(cx, first, left.span);
-  const second = lowerOperand(cx, right);
-  const secondValue = read(cx, second, right.span);
+  const [inLeft, inRight] = [cx.code.order.operand(node), cx.code.order.operand(node)];
+  const first = inLeft(() => (rowStart ? lowerSubscript(cx, left, true) : lowerOperand(cx, left)));
+  const firstValue = inLeft(() => read(cx, first, left.span));
+  const second = inRight(() => lowerOperand(cx, right));
+  let secondValue = inRight(() => read(cx, second, right.span));
+  // The check narrows only a variable. In `s->a[--s->n]` that shows the element to be something other than `s->n`.
+  if (right.kind === "update" && second.kind === "value")
+    secondValue = { ...second, expression: inRight(() => cx.code.simple(second.expression, span)) };
   const [array, pointer, index] =
     firstValue.type.kind === "pointer" ? [first, firstValue, secondValue] : [second, secondValue, firstValue];
   if (pointer.type.kind !== "pointer") {

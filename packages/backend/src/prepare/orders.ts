@@ -1,0 +1,101 @@
+/**
+ * Decides where the order of evaluation matters. The analyses of the program in its usual order tell which events of an
+ * expression do not commute. If there are any, their orders are written into the source and translation starts again,
+ * until it finds no more. A program in which no order matters is thus translated just once, and as it stands.
+ */
+
+import * as ir from "@c2pml/ir";
+import type { Event, Movers, Program, Statement } from "@c2pml/ir";
+import type { ModelOptions } from "../options.ts";
+
+/** What may keep other threads from an access. */
+export type Shelter = "solo" | "locks" | "unpublished";
+
+/** The movers of the program if these shelters did not count, and all others did. */
+export type MoversWithout = (...shelters: Shelter[]) => Movers;
+
+type Test = (event: Event) => boolean;
+
+export class OpenOrders {
+  /** The pairs that are not known to matter. */
+  private pairs: (readonly [Event, Event])[] = [];
+  private readonly mattering = new Map<object, Set<object>>();
+  private effects?: ir.Effects;
+  private hasGrown = false;
+
+  constructor(
+    private readonly source: Program,
+    private readonly options: ModelOptions,
+  ) {
+    if (options.simulation) return;
+    for (const procedure of source.procedures)
+      if (procedure.origin === "user" && !source.conditions.includes(procedure))
+        ir.forEachOpenPair(procedure, (first, second) => this.pairs.push([first, second]));
+  }
+
+  /** Looks for conflicts within one thread, before inlining makes locals of what two calls share. */
+  noteResolved(program: Program): void {
+    if (this.pairs.length === 0) return;
+    this.effects = new ir.Effects(program);
+    const reusesBlocks = this.options.free === "reuse";
+    this.open(this.effects.conflicts(() => new ir.Values(program, { tracksUnwritten: true, reusesBlocks, doubt: 2 })));
+  }
+
+  /**
+   * Two events matter if other threads can notice both. So do two of which one takes away what shelters the other: it
+   * takes or releases a lock, publishes an object, or starts or joins a thread.
+   */
+  noteMovers(program: Program, solo: ReadonlySet<Statement>, moversWithout: MoversWithout): void {
+    const { effects } = this;
+    if (!effects || this.pairs.length === 0) return;
+    const all = program.procedures.flatMap(({ body }) => ir.allStatements(body));
+    const accompanied = all.filter((statement) => !solo.has(statement));
+    if (accompanied.length === 0) return;
+    const noticed = ({ contended, endangered }: Movers): Statement[] => [...contended, ...endangered];
+    const movers = moversWithout();
+    const exposedWithout = (...shelters: Shelter[]): Test => {
+      let test: Test | undefined;
+      return (event) => (test ??= effects.leadingTo(noticed(moversWithout(...shelters))))(event);
+    };
+    const among = (test: (statement: Statement) => boolean): Test => effects.leadingTo(accompanied.filter(test));
+
+    const isNoticed = effects.leadingTo(noticed(movers));
+    const locks = among(({ kind }) => ["acquire", "release", "section", "await"].includes(kind));
+    const manages = effects.making(({ kind }) => kind === "spawn" || kind === "join");
+    const publishes = among((statement) => statement.kind === "store" && movers.contended.has(statement));
+    const buffers = (this.options.memoryModel ?? "sc") !== "sc";
+    const fences = among((statement) => buffers && isFence(statement));
+    const isVisible: Test = (event) => [isNoticed, locks, manages, fences].some((test) => test(event));
+    const rules: [Test, Test][] = [
+      [isVisible, isVisible],
+      [locks, exposedWithout("locks", "unpublished")],
+      [publishes, exposedWithout("unpublished")],
+      [manages, exposedWithout("solo", "locks", "unpublished")],
+    ];
+    this.open((a, b) => rules.some(([one, other]) => (one(a) && other(b)) || (one(b) && other(a))));
+  }
+
+  /** The source with the orders that matter, if more do than when this was last asked. */
+  widened(): Program | undefined {
+    if (!this.hasGrown) return undefined;
+    this.hasGrown = false;
+    return ir.openOrders(this.source, (first, second) => !!this.mattering.get(first.key)?.has(second.key));
+  }
+
+  private open(matters: ir.Conflicts): void {
+    this.pairs = this.pairs.filter(([first, second]) => {
+      if (!matters(first, second)) return true;
+      ir.remembered(this.mattering, first.key, () => new Set()).add(second.key);
+      this.hasGrown = true;
+      return false;
+    });
+  }
+}
+
+function isFence(statement: Statement): boolean {
+  return (
+    statement.kind === "fence" ||
+    statement.kind === "atomic" ||
+    (statement.kind === "store" && statement.order !== "plain" && statement.order !== "relaxed")
+  );
+}

@@ -30,6 +30,8 @@ export interface CompileOptions extends FileOptions, Pick<PreprocessOptions, "re
   /** Replaces the common options for one file. */
   readonly optionsFor?: (file: SourceFile) => FileOptions | undefined;
   readonly checkOverflow?: boolean;
+  /** The memory model has store buffers, so an atomic access must not be a fence by the way. */
+  readonly buffersStores?: boolean;
   /** C expressions over globals, each of which becomes one of `Program.conditions`. */
   readonly conditions?: readonly Span[];
 }
@@ -47,7 +49,7 @@ export function compile(files: readonly SourceFile[], options: CompileOptions = 
 }
 
 function link(files: readonly SourceFile[], options: CompileOptions): Program {
-  const linker = new Linker(options.checkOverflow ?? false);
+  const linker = new Linker(options.checkOverflow ?? false, options.buffersStores ?? false);
   const systemDirectories = new Set(["/usr/include", "/usr/lib/gcc"]);
   const compiled = files.map((file) => {
     if (/\.(cpp|cc|cxx|c\+\+|hpp)$/i.test(file.path))

@@ -41,6 +41,7 @@ export function compileInput(input: Input, options: ModelingOptions): Compiled {
   const program = compile(input.files, {
     ...input.preprocessing,
     checkOverflow: checksOn(options).has("overflow"),
+    buffersStores: (options.memoryModel ?? "sc") !== "sc",
     conditions: formula && conditionsOf(formula),
     optionsFor: (file) => build?.optionsFor(file),
   });

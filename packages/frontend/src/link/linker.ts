@@ -87,7 +87,10 @@ export class Linker {
   private readonly libraryEntities = new Map<string, Entity>();
   private readonly loaded = new Set<string>();
 
-  constructor(readonly checkOverflow: boolean) {}
+  constructor(
+    readonly checkOverflow: boolean,
+    readonly buffersStores: boolean,
+  ) {}
 
   /** Declares all that a file declares. Bodies and initializers wait until they are needed. */
   addFile(tokens: readonly Token[], library: boolean, dialect?: Dialect): Unit {

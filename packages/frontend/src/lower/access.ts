@@ -8,6 +8,7 @@ import { copyObject, partOf, temporaryObject, type Located } from "./aggregates.
 import { readBitField, writeBitField } from "./bit-fields.ts";
 import { NOTHING, refuseFloating, valueOf, type Context, type MemoryPlace, type Place, type Value } from "./context.ts";
 import { convert, narrow } from "./conversions.ts";
+import { pack, unpack, wordFor } from "./packing.ts";
 
 function orderOf(type: Type): ir.MemoryOrder {
   return isAtomic(type) ? "seq_cst" : "plain";
@@ -91,6 +92,9 @@ export function loadScalars(
   order: ir.MemoryOrder,
   inside = false,
 ): ir.Expression[] {
+  const core = cx.linker.types.of(place.type);
+  const word = cx.linker.buffersStores && !inside && order !== "plain" && wordFor(core);
+  if (word) return unpack(core, cx.code.load(word, place.address, place.text, span, order));
   return eachScalar(cx, place, span, inside || order === "plain", (type, { address, text }) =>
     cx.code.load(type, address, text, span, order),
   );
@@ -104,6 +108,9 @@ export function storeScalars(
   order: ir.MemoryOrder,
   inside = false,
 ): void {
+  const core = cx.linker.types.of(place.type);
+  const word = cx.linker.buffersStores && !inside && order !== "plain" && order !== "seq_cst" && wordFor(core);
+  if (word) return cx.code.store(place.address, pack(core, word, scalars), place.text, span, order);
   eachScalar(cx, place, span, inside || order === "plain", (_, { address, text }, index) =>
     cx.code.store(address, scalars[index], text, span, order),
   );

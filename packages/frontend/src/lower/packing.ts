@@ -1,0 +1,31 @@
+/**
+ * A processor loads and stores a small atomic struct as one word, which goes through the store buffer like any other. An
+ * `atomic` around its members would be a fence, so where there are buffers it is that word here too:
+ *
+ *     atomic { p->index = i; p->tag = t; }  ⟶  *(unsigned long *)p = i | t << 32;
+ *
+ * A struct with padding is left alone, since a word with bytes that were never written would count as uninitialized.
+ */
+
+import * as ir from "@c2pml/ir";
+import { isDense, leavesOf } from "../types/leaves.ts";
+
+/** The integer that holds all of a struct's members, if there is one. */
+export function wordFor(type: ir.Type): ir.IntegerType | undefined {
+  const bits = ir.sizeOf(type) * 8;
+  const fits = bits === 16 || bits === 32 || bits === 64;
+  return fits && isDense(type) && leavesOf(type).length > 1 ? ir.integerType(bits, false) : undefined;
+}
+
+export function pack(type: ir.Type, word: ir.IntegerType, scalars: readonly ir.Expression[]): ir.Expression {
+  return leavesOf(type)
+    .map(({ type: leaf, offset }, index) => {
+      const bytes = ir.cast(scalars[index], ir.integerType((ir.sizeOf(leaf) * 8) as 8 | 16 | 32, false));
+      return ir.binary("<<", ir.cast(bytes, word), ir.constant(offset * 8));
+    })
+    .reduce((low, high) => ir.binary("|", low, high));
+}
+
+export function unpack(type: ir.Type, word: ir.Expression): ir.Expression[] {
+  return leavesOf(type).map((leaf) => ir.cast(ir.binary(">>", word, ir.constant(leaf.offset * 8)), leaf.type));
+}

@@ -11,6 +11,7 @@ import { coalesce } from "./steps/coalesce.ts";
 import { fuse } from "./steps/fuse.ts";
 import { dropRepeatedChecks } from "./steps/repeated-checks.ts";
 import { shapeSteps } from "./steps/shape.ts";
+import { anchorCues } from "./trace/cues.ts";
 
 /** `stays` names the globals to keep although no statement reads them. */
 export function tidyWords(program: Program, options: ModelOptions, stays: (global: Global) => boolean): void {
@@ -69,6 +70,7 @@ function dropUnusedParameters({ procedures }: Program, which: "all" | "temporari
 }
 
 export function formSteps(procedure: Procedure, options: ModelOptions, isHelper: boolean): void {
+  anchorCues(procedure);
   if (!isHelper) shapeSteps(procedure, options.calls === "inline" && !options.simulation);
   if (!isHelper) dropRepeatedChecks(procedure);
   fuse(procedure, isHelper);

@@ -14,3 +14,9 @@ export function mapAtoms<From, To>(formula: Formula<From>, map: (atom: From) => 
   if ("operand" in formula) return { kind: formula.kind, operand: mapAtoms(formula.operand, map) };
   return { kind: formula.kind, left: mapAtoms(formula.left, map), right: mapAtoms(formula.right, map) };
 }
+
+export function someFormula<Atom>(formula: Formula<Atom>, test: (part: Formula<Atom>) => boolean): boolean {
+  if (test(formula)) return true;
+  if ("operand" in formula) return someFormula(formula.operand, test);
+  return "left" in formula && (someFormula(formula.left, test) || someFormula(formula.right, test));
+}

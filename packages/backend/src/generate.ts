@@ -5,7 +5,7 @@
  * 2. memory/: lay out the objects, and turn accesses into checks and cells.
  * 3. words/: find each value's range, and compute in 32 bits.
  * 4. steps/: form the `atomic` blocks.
- * 5. emit/: build the Promela, from which trace/ finds the way back.
+ * 5. emit/: build the Promela, from which trace/ and replay/ find the way back.
  */
 
 import * as ir from "@c2pml/ir";
@@ -28,6 +28,7 @@ import { reshapes, simplify } from "./prepare/simplify.ts";
 import { Temporal, seesSteps } from "./prepare/temporal.ts";
 import { Storage, cell } from "./storage.ts";
 import { Coverage } from "./trace/coverage.ts";
+import { markCues } from "./trace/cues.ts";
 import { ModelMap } from "./trace/model-map.ts";
 import { lowerToWords } from "./words/lower.ts";
 import { Variables } from "./words/variables.ts";
@@ -40,7 +41,7 @@ export function generate(source: Program, asked: ModelOptions): GeneratedModel {
 
 /** Starts again from another source if more orders of evaluation turn out to matter than this one has. */
 function translate(source: Program, options: ModelOptions, orders: OpenOrders): GeneratedModel {
-  const { program, functions } = resolve(source, options);
+  const program = resolve(source, options);
   orders.noteResolved(program);
   const coverage = new Coverage(source);
   const temporal = options.formula && new Temporal(options.formula, program);
@@ -62,6 +63,7 @@ function translate(source: Program, options: ModelOptions, orders: OpenOrders): 
   const parts = { options, values, often, layout, storage, helpers };
   const context: Context = { ...parts, order: new Order(parts, addresses) };
   const processes = new Processes(program, context, halts, threads.count);
+  markCues(program, values);
   lowerMemory(program, context, processes, solo);
   const isHelper = (procedure: Procedure): boolean => helpers.comments.has(procedure);
   const resultCells = new Map<ir.Type, Global>();
@@ -122,9 +124,9 @@ function translate(source: Program, options: ModelOptions, orders: OpenOrders): 
     sourceMap: new ModelMap({
       emitted,
       offsets,
-      variables,
-      storage,
-      functions,
+      source,
+      options,
+      temporal,
       called,
       ordered,
       coverage,

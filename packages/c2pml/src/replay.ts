@@ -92,7 +92,9 @@ export function replay(path: string, control: Control = {}): Promise<Replay | Re
     }
     const { kind, line } = trace.result.violation;
     const reproduced =
-      now.verdict === "violated" && now.violation.kind === kind && (changed.length > 0 || now.violation.line === line);
+      now.verdict === "violated" &&
+      now.violation.kind === kind &&
+      (changed.length > 0 || now.violation.line === (line ?? now.violation.line));
     return Object.assign(now, { replay: { saved: trace.result, changed, reproduced } });
   });
 }

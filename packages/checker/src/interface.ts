@@ -85,6 +85,8 @@ export interface Counterexample {
   /** Where it went wrong; for an assertion or a run-time error that is the last step. */
   readonly position?: Position;
   readonly steps: readonly Step[];
+  /** They are only the last steps of a simulation. */
+  readonly isTail?: boolean;
   /** The index of the first step that repeats for ever. It is `steps.length` if the run stays in its last state. */
   readonly cycleStart?: number;
   /** Plain data from which `replay` makes this counterexample again. */
@@ -117,6 +119,8 @@ export interface SimulateOptions {
   readonly maxSteps?: number;
   readonly timeoutSeconds?: number;
   readonly signal?: AbortSignal;
+  /** A run that fails within so many steps is recorded from its start. */
+  readonly wholeUpTo?: number;
   /** Called for each `printf` and `printm`, as it runs. */
   readonly onPrint: (position: Position, printed: NonNullable<Step["printed"]>) => void;
 }

@@ -114,13 +114,17 @@ export async function simulate(model: Model, options: SimulateOptions): Promise<
       return { outcome: "stopped", cause: error.cause === "time" ? "time" : "interrupted", steps };
     if (!(error instanceof Failure)) throw error;
     if (error.kind === "processes") return { outcome: "stopped", cause: "processes", steps };
-    return { outcome: "violated", counterexample: rerun(plan, earlier), steps };
+    return {
+      outcome: "violated",
+      counterexample: rerun(plan, seed, steps <= (options.wholeUpTo ?? 0) ? "whole" : earlier),
+      steps,
+    };
   }
 }
 
 /** With no checkpoint, it was the initial state that failed. */
-function rerun(plan: Plan, checkpoint: Checkpoint | undefined): Counterexample {
-  const random = new Random(0);
+function rerun(plan: Plan, seed: number, from: Checkpoint | "whole" | undefined): Counterexample {
+  const [random, checkpoint] = [new Random(seed), from === "whole" ? undefined : from];
   const recorder = new Recorder(plan, "simulation", (count) => random.below(count));
   const walker = new Walker(recorder.machine, random);
   try {
@@ -130,11 +134,13 @@ function rerun(plan: Plan, checkpoint: Checkpoint | undefined): Counterexample {
       recorder.hasStarted = true;
     } else recorder.machine.entries.initialize();
     while (walker.step())
-      if (recorder.steps.length > 2 * STRETCH) recorder.steps.splice(0, recorder.steps.length - STRETCH);
+      if (checkpoint && recorder.steps.length > 2 * STRETCH) recorder.steps.splice(0, recorder.steps.length - STRETCH);
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     const counterexample = error.kind === "deadlock" ? recorder.deadlocked() : recorder.failed(error);
-    return { ...counterexample, steps: counterexample.steps.slice(-STRETCH) };
+    return checkpoint
+      ? { ...counterexample, steps: counterexample.steps.slice(-STRETCH), isTail: true }
+      : counterexample;
   }
   throw new Error("a failing simulation did not replay");
 }

@@ -45,8 +45,33 @@ export interface Site {
   /** The library function whose code this is. The spans are then those of the user's call. */
   readonly library?: string;
   /** What a pass means by a statement that it added, where a later stage has to know. */
-  readonly role?: "arrival" | "buffer-address" | "buffer-value" | "flush" | "program-end";
+  readonly role?: Role;
+  /** The statement of the program as it was given that this one stands for, where a replay has to know. */
+  readonly source?: Source;
+  /** Of a `spawn`: the number of the thread, if it is fixed. */
+  readonly thread?: number;
 }
+
+export type Role =
+  /** The frame of `main` dies, as the program ends. */
+  | "program-end"
+  /** A thread takes a number for one that it starts; waits for one to end; ends. */
+  | "thread-number"
+  | "joining"
+  | "thread-end"
+  /** A thread comes to a label that a formula names; leaves it; takes a step. */
+  | "arrival"
+  | "departure"
+  | "turn"
+  /** The address of a store is checked; the store enters a buffer; an entry is picked; it is written; it has left. */
+  | "rehearsal"
+  | "buffering"
+  | "pick"
+  | "flush"
+  | "flushed";
+
+/** A statement or, where it has been inlined, the call and what that led to. */
+export type Source = Statement | readonly [call: Source, inner: Source];
 
 interface Located {
   readonly site: Site;

@@ -3,7 +3,7 @@
 import { binary, cast, offset, select, unary } from "./build.ts";
 import type { Expression } from "./expressions.ts";
 import type { Local } from "./program.ts";
-import type { Acquire, Await, Load, Probe, Release, Statement, Store } from "./statements.ts";
+import type { Acquire, Await, Load, Probe, Release, Source, Statement, Store } from "./statements.ts";
 
 export type MemoryAccess = Load | Store | Await | Acquire | Release | Probe;
 
@@ -51,6 +51,11 @@ export function rewrite(
     if ("kind" in replacement) body.push(replacement);
     else for (const part of replacement) body.push(part);
   }
+}
+
+/** The statement itself, without the calls that it was inlined through. */
+export function innermost(source: Source): Statement {
+  return "kind" in source ? source : innermost(source[1]);
 }
 
 /** The local that a statement writes. */

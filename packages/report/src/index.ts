@@ -13,3 +13,4 @@ export { formatDiff, type DiffFormat } from "./diff/format.ts";
 export type * from "./diff/types.ts";
 export { runsOf, wentAsExpected } from "./summary.ts";
 export { formatHtml, type HtmlOptions } from "./html.ts";
+export { isJoining } from "./convert/cycle.ts";

@@ -34,7 +34,7 @@ export class Script {
   run(thread: string, statement: string, ...happenings: Happening[]): this {
     const site = this.site(statement);
     for (const happening of happenings.length > 0 ? happenings : [{ kind: "step" } as const]) {
-      this.events.push({ thread, site, offset: site.span.start, ...happening });
+      this.events.push({ thread, site, offsets: [site.span.start], ...happening });
     }
     return this;
   }
@@ -42,7 +42,7 @@ export class Script {
   edge(thread: string, kind: "call" | "return", index: number, text: string, result?: string): this {
     const span = { file: HARNESS, start: index, end: index + 1 };
     const call = { index, text, thread: 0, mayBeEmpty: true };
-    this.events.push({ thread, site: { span, statement: span }, offset: 0, kind, call, result });
+    this.events.push({ thread, site: { span, statement: span }, offsets: [], kind, call, result });
     return this;
   }
 

@@ -6,6 +6,7 @@ import type * as promela from "@c2pml/promela";
 import { noteOf } from "../notes.ts";
 import { isVisible } from "../steps/shape.ts";
 import { survivesAsArgument } from "../steps/arguments.ts";
+import { handOver } from "../trace/cues.ts";
 import { expressionOf } from "./expressions.ts";
 import { number, type Globals } from "./globals.ts";
 import type { Scope } from "./names.ts";
@@ -224,8 +225,9 @@ export class BodyWriter {
       part.right.kind === "constant" &&
       ir.isSame(part.left, (cases[0] as ir.Binary).left) &&
       cases.slice(0, index).every((other) => !ir.isSame(other, part));
-    if (cases.every(isCase)) return [first, ...this.options(next as ir.If, isLast, cases.slice(0, -1))];
-    return [first, [this.otherwise(statement), ...this.block(otherwise, isLast)]];
+    if (!cases.every(isCase)) return [first, [this.otherwise(statement), ...this.block(otherwise, isLast)]];
+    handOver(statement, next);
+    return [first, ...this.options(next as ir.If, isLast, cases.slice(0, -1))];
   }
 
   private loop({ body }: ir.Loop): Line {

@@ -2,7 +2,7 @@
 
 import * as ir from "@c2pml/ir";
 import type { Expression, Global, IntegerType, MemoryAccess, Probe } from "@c2pml/ir";
-import { noted, type CellNote, type NotedCell, type Shown } from "../notes.ts";
+import { noted } from "../notes.ts";
 import { loweredType } from "./columns.ts";
 import type { Operands } from "./expressions.ts";
 import type { Column } from "./layout.ts";
@@ -34,19 +34,13 @@ export class Accesses {
       switch (access.kind) {
         case "load": {
           const target = operands.local(access.target);
-          const shown = operands.shown(access.target.type, operands.context.values.valueOfLocal(access.target));
           this.checkLive(place);
-          const note = access.target.temporary
-            ? undefined
-            : ({ kind: "assign", name: access.target.name, ...shown } as const);
-          return out.assign(target, this.read(place, loweredType(target.type), shown), noted(out.site, note));
+          return out.assign(target, this.read(place, loweredType(target.type)));
         }
-        case "store": {
-          const shown = operands.shown(access.value.type, operands.valueOf(access.value));
-          if (access.site.role === "flush") return out.if(place.live, () => this.write(place, value!, shown));
+        case "store":
+          if (access.site.role === "flush") return out.if(place.live, () => this.write(place, value!));
           this.checkLive(place);
-          return this.write(place, value!, shown);
-        }
+          return this.write(place, value!);
         case "await": {
           const target = operands.local(access.target);
           const now = this.read(place, loweredType(target.type));
@@ -66,7 +60,7 @@ export class Accesses {
             operands: [ir.equals(this.read(place, ir.INT), 0)],
             site: noted(out.site, { kind: "lock" }),
           });
-          this.write(place, value!, { type: ir.INT }, noted(out.site, { kind: "lock" }));
+          this.write(place, value!, noted(out.site, { kind: "lock" }));
           return this.checkLive(place);
         case "release":
           this.checkLive(place);
@@ -76,40 +70,30 @@ export class Accesses {
             "lock-misuse",
             "the thread unlocks a lock that it does not hold",
           );
-          return this.write(place, ir.constant(0), { type: ir.INT });
+          return this.write(place, ir.constant(0));
         case "probe":
           return access.purpose === "access" ? this.checkLive(place) : this.race(access, place);
       }
     });
   }
 
-  private checkLive({ family, live }: Place): void {
-    const { site } = this.access;
+  private checkLive({ live }: Place): void {
+    const { access } = this;
     this.operands.out.check(
       live,
       "use-after-free",
-      `${describe(this.access)} is in an object whose lifetime has ended`,
-      noted(site, { kind: "live", family }),
+      `${describe(access)} is in an object whose lifetime has ended`,
+      access.site,
     );
   }
 
-  private noted({ cell, column }: Choice, effect: CellNote["effect"], shown: Shown, whole: boolean): NotedCell {
-    const { text, site } = this.access;
-    const isShown = !column.family.ghost || effect.startsWith("buffer");
-    return isShown
-      ? { ...cell, note: { ...(whole ? shown : { type: column.type }), effect, column, text, site } }
-      : cell;
-  }
-
-  private read({ pieces }: Place, type: IntegerType, shown?: Shown): Expression {
+  private read({ pieces }: Place, type: IntegerType): Expression {
     const parts = pieces.map(({ shift, choices }) => {
-      const valueOf = (choice: Choice): Expression => {
-        const cell = shown ? this.noted(choice, "read", shown, pieces.length === 1) : choice.cell;
-        return ir.cast(
+      const valueOf = ({ cell }: Choice): Expression =>
+        ir.cast(
           pieces.length === 1 ? cell : ir.cast(cell, ir.integerType(ir.arithmeticType(cell.type).bits, false)),
           type,
         );
-      };
       const value = choices
         .slice(0, -1)
         .reduceRight((rest, choice) => ir.select(choice.holds, valueOf(choice), rest), valueOf(choices.at(-1)!));
@@ -118,21 +102,14 @@ export class Accesses {
     return parts.reduce((all, part) => ir.binary("|", all, part), ir.constant(0, type));
   }
 
-  private write({ pieces }: Place, value: Expression, shown: Shown, site = this.operands.out.site): void {
+  private write({ pieces }: Place, value: Expression, site = this.operands.out.site): void {
     const { out } = this.operands;
-    const { role } = this.access.site;
-    const effect = role === "flush" || role === "buffer-address" || role === "buffer-value" ? role : "write";
     const whole = pieces.length > 1 ? out.keep(value) : value;
     for (const { shift, choices } of pieces)
       out.dispatch(
         choices,
         ({ holds }) => holds,
-        (choice) =>
-          out.store(
-            this.noted(choice, effect, shown, pieces.length === 1),
-            ir.cast(ir.binary(">>", whole, ir.constant(shift)), choice.cell.type),
-            site,
-          ),
+        (choice) => out.store(choice.cell, ir.cast(ir.binary(">>", whole, ir.constant(shift)), choice.cell.type), site),
       );
   }
 
@@ -148,18 +125,12 @@ export class Accesses {
             readers: context.storage.beside(global, "readers", ir.BYTE),
             writers: context.storage.beside(global, "writers", ir.BYTE),
           }));
-          const count = (counter: Global, effect: CellNote["effect"]): NotedCell => ({
-            ...this.noted(choice, effect, { type: ir.BYTE }, true),
-            global: counter,
-            type: ir.BYTE,
-          });
-          const rivals = (write ? [counts.writers, counts.readers] : [counts.writers]).map((counter) =>
-            count(counter, "collide"),
-          );
+          const count = (counter: Global): ir.Cell => ({ ...choice.cell, global: counter, type: ir.BYTE });
+          const rivals = (write ? [counts.writers, counts.readers] : [counts.writers]).map(count);
           const message = `${describe(this.access)} is ${write ? "written" : "read"} while another thread is about to ${write ? "access" : "write"} it`;
           if (purpose !== "retract") out.check(ir.and(...rivals.map(ir.not)), "data-race", message);
-          const own = { ...choice.cell, global: write ? counts.writers : counts.readers, type: ir.BYTE };
-          if (purpose === "announce") out.store(count(own.global, "announce"), ir.plus(own, 1));
+          const own = count(write ? counts.writers : counts.readers);
+          if (purpose === "announce") out.store(own, ir.plus(own, 1));
           else if (purpose === "retract") out.store(own, ir.plus(own, -1));
         },
       );

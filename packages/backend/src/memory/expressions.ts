@@ -2,7 +2,6 @@
 
 import * as ir from "@c2pml/ir";
 import type { Code, Expression, Local, Statement, Value } from "@c2pml/ir";
-import type { Shown } from "../notes.ts";
 import { loweredType } from "./columns.ts";
 import type { Context } from "./context.ts";
 import { addressOf, regionOf, slotOf, type Region } from "./layout.ts";
@@ -35,10 +34,6 @@ export class Operands {
 
   valueOf(expression: Expression): Value {
     return this.context.values.valueOf(expression, this.at);
-  }
-
-  shown(type: ir.ScalarType, { objects }: Value): Shown {
-    return { type, region: regionOf(this.context.layout, objects) };
   }
 
   lower(expression: Expression): Expression {

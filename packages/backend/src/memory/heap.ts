@@ -77,12 +77,7 @@ export class Heap {
     if (family.sizes) out.store(perSlot(family.sizes, family, slot), ir.cast(size, ir.INT));
 
     const start = ir.binary("*", ir.cast(slot, ir.LONG), ir.constant(family.region.window, ir.LONG));
-    const pointer = ir.plus(start, pool.skew);
-    const isShown = storage === "heap" && !target.temporary;
-    const note = isShown
-      ? ({ kind: "assign", name: target.name, type: target.type, region: family.region } as const)
-      : undefined;
-    out.assign(operands.local(target), pointer, noted(out.site, note));
+    out.assign(operands.local(target), ir.plus(start, pool.skew));
   }
 
   /** `realloc` copies the old block, which is of the same family. */
@@ -134,12 +129,7 @@ export class Heap {
         if (heap.length < pools.length)
           isBlock(heap.length === 0 ? ir.constant(0) : ir.binary(">=", slot, ir.constant(heap[0].firstSlot)));
         if (heap.length === 0) return;
-        out.check(
-          perSlot(family.valid!, family, slot),
-          "double-free",
-          "the block has been freed before",
-          noted(out.site, { kind: "live", family }),
-        );
+        out.check(perSlot(family.valid!, family, slot), "double-free", "the block has been freed before");
         write(family, heap, slot);
       });
     });
@@ -148,8 +138,7 @@ export class Heap {
   private release(family: Family, { storage }: Pool, slot: Expression, out: Code): void {
     const keepsContents = storage === "heap" && this.context.options.free === "reuse";
     const write = (to: Code, at: Expression): void => {
-      if (family.valid)
-        to.store(perSlot(family.valid, family, at), ir.constant(0, ir.BOOL), noted(to.site, { kind: "free", family }));
+      if (family.valid) to.store(perSlot(family.valid, family, at), ir.constant(0, ir.BOOL));
       if (!keepsContents) fill(family.columns, at, "zero", to);
     };
     if (slotCount(family) === 1 || keepsContents) return write(out, slot);
@@ -178,6 +167,8 @@ export class Heap {
       const slot = ir.temporary(ir.INT, "slot");
       const used = policy === "counted" ? cell(storage.add(`${stemOf(family)}_used`, ir.INT)) : undefined;
       const takeNew = (): void => {
+        const { site } = out;
+        out.site = noted(site, { kind: "fresh" });
         if (used) out.assign(slot, ir.plus(used, firstSlot));
         else
           out.assign(
@@ -197,6 +188,7 @@ export class Heap {
         if (used) out.store(used, ir.plus(ir.variable(slot), 1 - firstSlot));
         else this.context.order.forget(family.region, pool, ir.variable(slot), out);
         if (reuses && options.checks.has("uninit")) fill(family.columns, ir.variable(slot), "indeterminate", out);
+        out.site = site;
       };
       if (reuses) {
         out.add({ kind: "choose", target: slot, count: size + 1, spurious: false, site: out.site });

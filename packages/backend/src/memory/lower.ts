@@ -112,7 +112,6 @@ class Lowering {
 
   private statement(statement: Statement, operands: Operands): void {
     const { out } = operands;
-    const { values } = this.context;
     const lowered = (): Statement => {
       const mapped = ir.mapOperands(statement, (operand) => operands.lower(operand));
       return "target" in mapped && mapped.target ? { ...mapped, target: this.local(mapped.target) } : { ...mapped };
@@ -131,19 +130,9 @@ class Lowering {
       case "choose":
       case "call":
       case "spawn": {
-        const { target } = statement;
         const made = lowered();
         if ("arguments" in statement) this.start(statement, made as ir.Call, out);
-        const isShown =
-          target && !target.temporary && !(statement.kind === "assign" && statement.value.kind === "indeterminate");
-        const note = isShown
-          ? ({
-              kind: "assign",
-              name: target.name,
-              ...operands.shown(target.type, values.valueOfLocal(target)),
-            } as const)
-          : undefined;
-        return out.add({ ...made, site: noted(made.site, note) });
+        return out.add(made);
       }
       case "if":
         return out.add({
@@ -212,7 +201,7 @@ class Lowering {
       kind: "print",
       stream: "stdout",
       pieces: [heading, ...values, "\n"],
-      site: noted(site, { kind: edge, call }),
+      site: noted(site, { kind: "history" }),
     });
     this.block(body, out);
   }

@@ -7,20 +7,25 @@ import * as ir from "@c2pml/ir";
 import type { Program, Statement } from "@c2pml/ir";
 import { DiagnosticError, diagnosticAt, fail, placeOf } from "@c2pml/source";
 import type { ModelOptions } from "../options.ts";
+import { noteSource } from "../trace/cues.ts";
 
 const MOST_ERRORS = 10;
 
-/** Gives a copy of the program, and the names of its functions by the numbers that stand for their addresses. */
-export function resolve(source: Program, options: ModelOptions): { program: Program; functions: Map<bigint, string> } {
+/** Gives a copy of the program. */
+export function resolve(source: Program, options: ModelOptions): Program {
   if (!source.entry) fail(undefined, "there is no function 'main'; to test a library, name the calls with --harness");
   for (const name of options.async ?? [])
     if (!source.procedures.some((procedure) => procedure.name === name && procedure.origin === "user"))
       fail(undefined, `--async names '${name}', which is not a function of the program`);
 
   const pins = options.checks.has("leaks");
-  const program = ir.copyProgram({ ...source, conditions: options.formula ? source.conditions : [] }, (local) => ({
-    pinned: pins && !local.temporary && ir.sizeOf(local.type) >= 8,
-  }));
+  const program = ir.copyProgram(
+    { ...source, conditions: options.formula ? source.conditions : [] },
+    (local) => ({
+      pinned: pins && !local.temporary && ir.sizeOf(local.type) >= 8,
+    }),
+    noteSource,
+  );
   if (options.async?.length) ir.makeAsynchronous(program, options.async);
   for (const procedure of program.procedures) {
     ir.initializeLocals(procedure, options.checks.has("uninit"));
@@ -52,11 +57,11 @@ export function resolve(source: Program, options: ModelOptions): { program: Prog
     ? new ir.Values(program, { tracksUnwritten: true, reusesBlocks: options.free === "reuse", doubt: 2 })
     : undefined;
   if (values) ir.prune(program, values);
-  const functions = ir.devirtualize(program, values);
+  ir.devirtualize(program, values);
   if (values) settle();
   reportUnsupported(program);
   for (const { body } of program.procedures) ir.rewrite(body, (statement) => adapted(statement, options));
-  return { program, functions };
+  return program;
 }
 
 /** The pointer to a variable in memory is no variable of the user's: the object itself holds on to what it points to. */

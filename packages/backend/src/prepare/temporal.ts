@@ -10,9 +10,9 @@ import * as ir from "@c2pml/ir";
 import type { Code, Expression, Global, Procedure, Program, Site, Statement, Threads } from "@c2pml/ir";
 import type { Formula } from "@c2pml/promela";
 import { fail, textOf, type Span } from "@c2pml/source";
-import { atomsOf } from "../formulas.ts";
+import { atomsOf, someFormula } from "../formulas.ts";
 
-interface ThreadAtom {
+export interface ThreadAtom {
   readonly span: Span;
   readonly thread: string;
   readonly index: number;
@@ -37,11 +37,7 @@ export function conditionsOf(formula: Formula<Span>): Span[] {
 
 /** Whether the formula can tell where one step ends and the next begins. */
 export function seesSteps(formula: Formula<Span>): boolean {
-  if (formula.kind === "truth") return false;
-  if (formula.kind === "atom") return !!threadAtom(formula.atom);
-  return "operand" in formula
-    ? formula.kind === "next" || seesSteps(formula.operand)
-    : seesSteps(formula.left) || seesSteps(formula.right);
+  return someFormula(formula, (part) => part.kind === "next" || (part.kind === "atom" && !!threadAtom(part.atom)));
 }
 
 export class Temporal {
@@ -57,6 +53,11 @@ export class Temporal {
     conditionsOf(formula).forEach((atom, index) => this.conditions.set(atom, program.conditions[index]));
     this.atoms = atomsOf(formula).flatMap((atom) => threadAtom(atom) ?? []);
     this.site = { span: program.entry!.span, statement: program.entry!.span, library: "formula" };
+  }
+
+  /** Each with the flags that say which threads are at its label. */
+  get threadAtoms(): (ThreadAtom & { readonly flag?: Global })[] {
+    return this.atoms.map((atom) => ({ ...atom, flag: atom.label ? this.ghosts.get(`at_${atom.label}`) : undefined }));
   }
 
   /** The labels are those of the source, where one that cannot be reached still stands. */
@@ -146,7 +147,8 @@ export class Temporal {
           const site: Site = { ...marks[0].site, library: "formula", role: "arrival" };
           block.push(...arrive(marks, site));
           // A label on a loop is where each round starts.
-          if (statement.kind === "loop") statement.body.push(...arrive(marks, site));
+          if (statement.kind === "loop")
+            statement.body.push(...arrive(marks, { ...site, source: statement.site.source }));
         }
         block.push(statement);
       });
@@ -159,7 +161,8 @@ export class Temporal {
     if (!last) return;
     for (const [{ body }, self] of threads.selfOf)
       ir.insert(body, (statement, block) => {
-        const mark = (): void => void block.push(...ir.code(this.site, (out) => out.set(last, [], self)));
+        const mark = (): void =>
+          void block.push(...ir.code(this.site, (out) => out.set(last, [], self, { ...this.site, role: "turn" })));
         const blocks = statement.kind !== "if" && statement.kind !== "loop" && ir.isBlocking(statement);
         const opens = block.at(-1)?.kind === "yield" && statement.kind !== "yield";
         if (!blocks && (opens || isStep(statement))) mark();

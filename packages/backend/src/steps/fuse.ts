@@ -6,6 +6,7 @@
 
 import * as ir from "@c2pml/ir";
 import type { Local, Procedure, Statement } from "@c2pml/ir";
+import { handOver } from "../trace/cues.ts";
 
 /** A longer expression is easier to read in parts. */
 const MOST_PARTS = 40;
@@ -46,8 +47,11 @@ export function fuse({ body }: Procedure, isHelper: boolean): void {
         const isUsedBetween = (local: Local | undefined): boolean =>
           block.slice(at + 1).some((check) => ir.operandsOf(check).some((operand) => ir.mentions(operand, local!)));
         const result = isUsedBetween(ir.targetOf(earlier)) ? undefined : merged(earlier, statement);
-        if (result) [statement] = [result, block.splice(at, 1)];
-        else if (earlier.kind !== "check" || block.length - at > 4) break;
+        if (result) {
+          block.splice(at, 1);
+          statement = result;
+          handOver(earlier, block[at] ?? statement);
+        } else if (earlier.kind !== "check" || block.length - at > 4) break;
       }
       block.push(statement);
     }
@@ -60,7 +64,7 @@ export function fuse({ body }: Procedure, isHelper: boolean): void {
       const previous = block.at(-1);
       const isTest = statement.kind === "if" && previous?.kind === "atomic" && previous.body.length === 1;
       const result = isTest ? merged(previous.body[0], statement) : undefined;
-      if (result) block.pop();
+      if (result) handOver((block.pop() as ir.Atomic).body[0], result);
       block.push(result ?? statement);
     }
   };

@@ -1,25 +1,30 @@
 /** The source map: finds the statement behind each place in the model's text, and tells what a run came to. */
 
 import * as ir from "@c2pml/ir";
-import type { Procedure, Site, Statement } from "@c2pml/ir";
+import type { Procedure, Program, Site, Statement } from "@c2pml/ir";
 import type * as promela from "@c2pml/promela";
 import type { Emitted, Origin } from "../emit/model.ts";
 import { limitName } from "../memory/lower.ts";
 import { noteOf } from "../notes.ts";
-import type { Storage } from "../storage.ts";
-import type { Variables } from "../words/variables.ts";
+import type { ModelOptions } from "../options.ts";
+import type { Temporal } from "../prepare/temporal.ts";
+import { replay } from "../replay/replay.ts";
+import type { Script } from "../replay/script.ts";
+import type { PrintedWords } from "../words/lower.ts";
+import { fromWords } from "../words/variables.ts";
 import { isUsersOwn, neverRun, plainSite, type Coverage } from "./coverage.ts";
-import { poolAt } from "./naming.ts";
-import { Narrator, printedBy } from "./narrator.ts";
+import { cuesGivenBy, pathOf } from "./cues.ts";
+import { ScriptReader } from "./script-reader.ts";
 import type { SourceMap, Unreached } from "./source-map.ts";
-import type { BoundReached, ModelPosition, ModelProcess, ModelRun, Story } from "./story.ts";
+import type { BoundReached, Finding, ModelPosition, ModelProcess, ModelRun, Story } from "./story.ts";
 
 export interface MapParts {
+  /** The program as it was given, and what was asked. */
+  readonly source: Program;
+  readonly options: ModelOptions;
+  readonly temporal?: Temporal;
   readonly emitted: Emitted;
   readonly offsets: ReadonlyMap<promela.Statement, number>;
-  readonly variables: Variables;
-  readonly storage: Storage;
-  readonly functions: ReadonlyMap<bigint, string>;
   readonly called: ReadonlySet<Procedure>;
   /** What one of these threads never reached, another may have reached in its place. */
   readonly ordered: readonly Procedure[];
@@ -27,7 +32,11 @@ export interface MapParts {
   readonly entry: Procedure;
 }
 
-type Finding = Pick<Story, "kind" | "message" | "site" | "related">;
+const STANDSTILLS: Partial<Record<string, Finding>> = {
+  ltl: { kind: "ltl", message: "a run violates the formula" },
+  livelock: { kind: "livelock", message: "a thread runs for ever although every thread is scheduled fairly" },
+  deadlock: { kind: "deadlock", message: "every thread that has not ended is blocked" },
+};
 
 export class ModelMap implements SourceMap {
   private readonly origins = new Map<number, Origin>();
@@ -51,54 +60,29 @@ export class ModelMap implements SourceMap {
   printed(position: ModelPosition, values: readonly number[]): ReturnType<SourceMap["printed"]> {
     const statement = this.originsAt(position)[0]?.statements[0];
     return statement?.kind === "print" && !noteOf(statement)
-      ? { stream: statement.stream, text: printedBy(statement, values).text }
+      ? { stream: statement.stream, text: printedBy(statement, values) }
       : undefined;
   }
 
-  tell(run: ModelRun): Story | BoundReached {
-    const [outer, inner] = run.position && run.kind === "assertion" ? this.originsAt(run.position) : [];
-    const failed = (inner ?? outer)?.statements[0];
+  classify(run: ModelRun): (Finding & { readonly outcome: "violation" }) | BoundReached {
+    const failed = this.failedIn(run);
+    const site = failed && this.siteAt(run.position!);
     if (failed?.kind === "limit") {
       const { size = 0, next } = failed.bound ?? {};
-      return {
-        outcome: "bound",
-        name: limitName(failed),
-        description: failed.reason,
-        size,
-        next,
-        site: plainSite(outer!.statements[0].site),
-      };
+      return { outcome: "bound", name: limitName(failed), description: failed.reason, size, next, site };
     }
-
-    const started = run.steps
-      .flatMap(({ started: process }) => (process ? [this.procedureOf(process)!] : []))
-      .filter((root) => !this.parts.called.has(root));
-    const repeated = [...ir.groupBy(new Set([...this.roots(), ...started]), ({ name }) => name)].filter(
-      ([, roots]) => roots.length > 1 || started.filter((root) => root === roots[0]).length > 1,
-    );
-    const narrator = new Narrator(this, new Set(repeated.map(([name]) => name)));
-    let cycleStart = run.cycleStart;
-    run.steps.forEach((step, index) => {
-      if (index === run.cycleStart) cycleStart = narrator.events.length;
-      narrator.follow(step);
-    });
-    if (run.cycleStart === run.steps.length) cycleStart = narrator.events.length;
-    const waiting = run.waiting.flatMap(({ process, position }) => {
-      const statement = this.standingAt(process, position);
-      return statement ? [{ thread: narrator.threadOf(process), site: plainSite(statement.site), statement }] : [];
-    });
-
     const finding =
-      failed?.kind === "check"
-        ? this.violation(failed, outer!.statements[0].site, run.steps.at(-1)!.process, narrator)
-        : standstill(run, waiting);
-    return {
-      outcome: "violation",
-      ...finding,
-      events: narrator.events,
-      cycleStart,
-      waiting: waiting.map(({ thread, site }) => ({ thread, site })),
-    };
+      failed?.kind === "check" ? { kind: failed.violation, message: failed.message, site } : STANDSTILLS[run.kind];
+    if (!finding) throw new Error(`the generated model has an error of its own: ${run.message}`);
+    return { outcome: "violation", ...finding };
+  }
+
+  tell(run: ModelRun): Story {
+    const { source, options, temporal } = this.parts;
+    const finding = this.classify(run);
+    if (finding.outcome === "bound") throw new Error("a run that meets a bound has no story");
+    if (run.isTail) return { ...finding, events: [], waiting: [] };
+    return replay(source, options, this.scriptOf(run, finding), temporal);
   }
 
   unreached(never: readonly ModelPosition[], byProcess: Parameters<SourceMap["unreached"]>[1]): Unreached[] {
@@ -162,45 +146,68 @@ export class ModelMap implements SourceMap {
       : statement;
   }
 
-  private violation(check: ir.Check, site: Site, process: ModelProcess, narrator: Narrator): Finding {
-    const found = { kind: check.violation, message: check.message, site: plainSite(site) };
-    const cells: ir.Cell[] = [];
-    ir.forEachPart(check.condition, (part) => part.kind === "cell" && cells.push(part));
-    const indexOf = (cell: ir.Cell | undefined): number | undefined =>
-      cell && narrator.state.indicesOf(cell, process.pid)[0];
-    const note = noteOf(check);
-    if (note?.kind === "leak") {
-      const slot = indexOf(cells[0]) ?? note.family.firstSlot;
-      const allocation = narrator.allocations.get(narrator.naming.objectAt(note.family, slot));
-      return {
-        ...found,
-        site: allocation?.site ?? plainSite(ir.allocationOf(poolAt(note.family, slot).objects[0])!.site),
-      };
-    }
-    if (check.violation === "data-race") {
-      const rival = narrator.rivalOf(check, process);
-      return { ...found, related: rival && { ...rival, message: "the other access" } };
-    }
-    if (note?.kind !== "live") return found;
-    const index = indexOf(cells[0]);
-    const object = narrator.naming.objectAt(
-      note.family,
-      index === undefined ? note.family.firstSlot : index + note.family.baseSlot,
+  private failedIn({ kind, position }: ModelRun): Statement | undefined {
+    const [outer, inner] = position && kind === "assertion" ? this.originsAt(position) : [];
+    return (inner ?? outer)?.statements[0];
+  }
+
+  private scriptOf(run: ModelRun, finding: Finding): Script {
+    const { emitted, offsets, entry } = this.parts;
+    const inner = finding.kind === "ltl" && new Set([...withinSteps(emitted.model)].map((line) => offsets.get(line)));
+    const reader = new ScriptReader(
+      {
+        originsAt: (position) => this.originsAt(position),
+        opensStep: inner ? (offset) => !inner.has(offset) : undefined,
+      },
+      [...emitted.proctypes].find(([, procedure]) => procedure === entry)![0],
     );
-    const freed = narrator.frees.get(object);
-    return { ...found, related: freed && { ...freed, message: `the life of ${object} ended here` } };
+    const { directions } = reader.read(run.steps.slice(0, run.cycleStart));
+    const cycle = run.cycleStart === undefined ? undefined : reader.read(run.steps.slice(run.cycleStart));
+    const standing = run.waiting.flatMap(({ process, position }) => {
+      const [thread, statement] = [reader.threadOf(process), this.standingAt(process, position)];
+      return thread && statement ? [[thread, plainSite(statement.site)] as const] : [];
+    });
+    const [failed, last] = [this.failedIn(run), run.steps.at(-1)?.process];
+    const note = failed && noteOf(failed);
+    const failure = failed && {
+      thread: reader.threadOf(last!)!,
+      path: failed.site.source && reader.pathIn(last!, failed.site.source),
+      leaking: note?.kind === "leak" ? note.family : undefined,
+    };
+    const cues = new Set([...this.origins.values()].flatMap(({ statements }) => statements.flatMap(cuesGivenBy)));
+    const cued = [...cues].flatMap(({ statement: { site } }) => (site.source ? [pathOf(site.source)] : []));
+    const namesakes = [...ir.groupBy(this.roots(), ({ name }) => name)];
+    return {
+      ...{ directions, cycle, finding, failure, lastLines: reader.lines, length: run.steps.length },
+      cued: ir.groupBy(cued, (path) => path.at(-1)!),
+      standing: new Map(standing),
+      repeated: new Set(namesakes.flatMap(([name, roots]) => (roots.length > 1 ? name : []))),
+    };
   }
 }
 
-function standstill(
-  { kind, message }: ModelRun,
-  waiting: readonly { thread: string; site: Site; statement: Statement }[],
-): Finding {
-  if (kind === "ltl") return { kind, message: "a run violates the formula" };
-  // A thread that waits to join another is stuck only because that one is.
-  const stuck = waiting.find(({ statement }) => !/join|^thread$/.test(statement.site.library ?? "")) ?? waiting[0];
-  if (kind === "livelock")
-    return { kind, message: "a thread runs for ever although every thread is scheduled fairly", site: stuck?.site };
-  if (kind === "deadlock") return { kind, message: "every thread that has not ended is blocked", site: stuck?.site };
-  throw new Error(`the generated model has an error of its own: ${message}`);
+/** The lines of a model that go on with a step that another has begun. */
+function withinSteps({ units }: promela.Model): Set<promela.Statement> {
+  const inner = new Set<promela.Statement>();
+  const visit = (lines: promela.Sequence, isAtomic: boolean, hasBegun: boolean): void =>
+    lines.forEach((line, index) => {
+      const goesOn = hasBegun || (isAtomic && index > 0);
+      if (goesOn) inner.add(line);
+      if ("options" in line) for (const option of line.options) visit(option, isAtomic, goesOn);
+      else if (line.kind === "atomic") visit(line.body, true, goesOn);
+    });
+  for (const unit of units) if (unit.kind === "proctype") visit(unit.body, false, false);
+  return inner;
+}
+
+/** The text that C would print, from the values that a `printf` of the model has. */
+function printedBy({ pieces }: ir.Print, words: readonly number[]): string {
+  let at = 0;
+  const texts = pieces.map((piece: string | PrintedWords) => {
+    if (typeof piece === "string") return piece;
+    return piece.words
+      ? ir.formatValue(piece.format, fromWords(words.slice(at, (at += piece.words)), !!piece.signed))
+      : "";
+  });
+  return texts.join("");
 }

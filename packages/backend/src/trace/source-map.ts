@@ -1,12 +1,15 @@
 /** The way back from a model to the C that it came from. */
 
 import type { Site } from "@c2pml/ir";
-import type { BoundReached, ModelPosition, ModelProcess, ModelRun, Story } from "./story.ts";
+import type { BoundReached, Finding, ModelPosition, ModelProcess, ModelRun, Story } from "./story.ts";
 
 export interface SourceMap {
   /** The C behind a statement of the model, if any. */
   siteAt(position: ModelPosition): Site | undefined;
-  tell(run: ModelRun): Story | BoundReached;
+  /** What a counterexample of the model claims of the program, if anything. */
+  classify(run: ModelRun): (Finding & { readonly outcome: "violation" }) | BoundReached;
+  /** Runs a violation again on the program itself. Throws if the program does not fail, which is a fault of ours. */
+  tell(run: ModelRun): Story;
   /** What the program printed, if the `printf` at this position is its own. One character stands for one byte. */
   printed(
     position: ModelPosition,

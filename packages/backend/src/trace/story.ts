@@ -28,6 +28,8 @@ export interface ModelRun {
   readonly message: string;
   readonly position?: ModelPosition;
   readonly steps: readonly ModelStep[];
+  /** The steps are only the last of the run. */
+  readonly isTail?: boolean;
   readonly cycleStart?: number;
   readonly waiting: readonly {
     readonly process: ModelProcess;
@@ -49,16 +51,21 @@ export interface BoundReached {
   readonly site?: Site;
 }
 
-export interface Story {
-  readonly outcome: "violation";
+export interface Finding {
   readonly kind: ViolationKind | "deadlock" | "ltl" | "livelock";
   readonly message: string;
   readonly site?: Site;
+}
+
+export interface Story extends Finding {
+  readonly outcome: "violation";
   /** The other access of a data race, or where the object was freed. */
   readonly related?: { readonly thread: string; readonly site: Site; readonly message: string };
   readonly events: readonly StoryEvent[];
   /** The index of the first event that repeats for ever. It is `events.length` if the run stays as it ends. */
   readonly cycleStart?: number;
+  /** The threads that get nowhere in the cycle, where the violation itself says which. */
+  readonly starving?: readonly string[];
   /** The threads that have not ended, and where each stands. */
   readonly waiting: readonly { readonly thread: string; readonly site: Site }[];
 }
@@ -68,8 +75,8 @@ export type StoryEvent = {
   /** `main`, `worker`, or `worker[1]` when several threads run one function. */
   readonly thread: string;
   readonly site: Site;
-  /** Where the Promela statement starts in the model's text. */
-  readonly offset: number;
+  /** Where the statements of the model that stand for it start in the model's text. */
+  readonly offsets: readonly number[];
 } & Happening;
 
 export type Happening =

@@ -5,7 +5,6 @@
 
 import * as ir from "@c2pml/ir";
 import type { Binary, Expression, Interval, Statement, Values } from "@c2pml/ir";
-import { cellNoteOf, type NotedCell } from "../notes.ts";
 import { isLess, type Arithmetic, type Words } from "./arithmetic.ts";
 import { INT_RANGE, wordCount, wordOf, type Variables } from "./variables.ts";
 
@@ -54,13 +53,12 @@ export class WordExpressions {
     return numbered(count, (index) => words[index] ?? extension);
   }
 
-  /** The words of a cell. `noted` is the one that keeps the cell's note. */
-  cells(cell: ir.Cell, noted: "first" | "last"): NotedCell[] {
+  /** The words of a cell. */
+  cells(cell: ir.Cell): ir.Cell[] {
     const indices = cell.indices.map((index) => this.low(index));
-    return this.variables.ofGlobal(cell.global).words.map((global, index, { length }) => {
-      const note = index === (noted === "first" ? 0 : length - 1) ? cellNoteOf(cell) : undefined;
-      return { kind: "cell", type: ir.INT, global, indices, note };
-    });
+    return this.variables
+      .ofGlobal(cell.global)
+      .words.map((global) => ({ kind: "cell", type: ir.INT, global, indices }));
   }
 
   private compute(expression: Expression, count: number): Words {
@@ -68,7 +66,7 @@ export class WordExpressions {
       case "variable":
         return this.variables.ofLocal(expression.local).words.slice(0, count).map(ir.variable);
       case "cell":
-        return this.cells(expression, "first").slice(0, count);
+        return this.cells(expression).slice(0, count);
       case "cast":
         return this.fitted(this.words(expression.operand, count), this.rangeOf(expression.operand), expression.type);
       case "select": {

@@ -6,7 +6,7 @@
 import * as ir from "@c2pml/ir";
 import type { Code, Expression, Local, Procedure, Program, Statement, Values } from "@c2pml/ir";
 import { fail } from "@c2pml/source";
-import { noteOf, noted, type NotedSite } from "../notes.ts";
+import { noted } from "../notes.ts";
 import { Arithmetic } from "./arithmetic.ts";
 import { WordExpressions } from "./expressions.ts";
 import { INT_RANGE, wordCount, type Variables } from "./variables.ts";
@@ -45,9 +45,7 @@ export function lowerToWords(program: Program, values: Values, variables: Variab
       const stable = words.map((word, index) =>
         parts.slice(0, index).some((part) => ir.mentions(word, part)) ? out.keep(word) : word,
       );
-      parts.forEach((part, index) =>
-        out.assign(part, stable[index], { ...site, word: [index, parts.length] } as NotedSite),
-      );
+      parts.forEach((part, index) => out.assign(part, stable[index], site));
     };
     switch (statement.kind) {
       case "assign":
@@ -56,7 +54,7 @@ export function lowerToWords(program: Program, values: Values, variables: Variab
           expressions.words(statement.value, variables.ofLocal(statement.target).words.length),
         );
       case "store": {
-        const cells = expressions.cells(statement.address as ir.Cell, "last");
+        const cells = expressions.cells(statement.address as ir.Cell);
         const words = expressions
           .words(statement.value, cells.length)
           .map((word) => (cells.length > 1 ? out.keep(word) : word));
@@ -79,27 +77,20 @@ export function lowerToWords(program: Program, values: Values, variables: Variab
         );
         const target = statement.target && variables.ofLocal(statement.target).words[0];
         if (rules.isHelper(callee)) return out.add({ ...statement, arguments: passed, target });
-        out.add({ kind: "spawn", callee: statement.callee, arguments: passed, site: noted(site) });
+        out.add({ kind: "spawn", callee: statement.callee, arguments: passed, site });
         if (statement.kind === "spawn") return;
         const parts = statement.target ? variables.ofLocal(statement.target).words : [];
         const received = Array.from({ length: wordCount(resultRange(callee)) }, (_, index) =>
           statement.target ? (parts[index] ?? ir.temporary(ir.INT)) : undefined,
         );
-        received.forEach((part, index) => {
-          const word: NotedSite = { ...noted(site, noteOf(statement)), word: [index, received.length] };
-          out.add({
-            kind: "primitive",
-            name: index === 0 ? "receive" : "received",
-            target: part,
-            operands: [],
-            site: word,
-          });
-        });
+        received.forEach((part, index) =>
+          out.add({ kind: "primitive", name: index === 0 ? "receive" : "received", target: part, operands: [], site }),
+        );
         const extension =
           target && resultRange(callee).lo < 0n
             ? ir.binary(">>", ir.variable(received.at(-1)!), ir.constant(31))
             : ir.constant(0);
-        return parts.slice(received.length).forEach((part) => out.assign(part, extension, noted(site)));
+        return parts.slice(received.length).forEach((part) => out.assign(part, extension));
       }
       case "return":
         if (!called.has(procedure))

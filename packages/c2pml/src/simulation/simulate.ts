@@ -4,6 +4,7 @@ import {
   Cutoff,
   Limits,
   simulate as run,
+  type Counterexample,
   type SimulateOptions as RunOptions,
   type SimulateResult,
 } from "@c2pml/checker";
@@ -41,11 +42,18 @@ export type Simulation = Ending & {
 
 type Outcome = [ending: Ending, steps: number, warnings?: readonly Warning[]];
 
+/** A failure of C is told by running it again from the start, which takes memory for each step. */
+const LONGEST_REPLAY = 500_000;
+
 type Runner = (model: Model, onPrint: RunOptions["onPrint"]) => Promise<SimulateResult>;
 
-function endingOf(result: SimulateResult, options: SimulateOptions, violation: () => Violation): Ending {
+function endingOf(
+  result: SimulateResult,
+  options: SimulateOptions,
+  violation: (found: Counterexample) => Violation,
+): Ending {
   if (result.outcome === "ended") return { verdict: "ended" };
-  if (result.outcome === "violated") return { verdict: "violated", violation: violation() };
+  if (result.outcome === "violated") return { verdict: "violated", violation: violation(result.counterexample) };
   return stopped(result.cause, result.steps, options);
 }
 
@@ -78,9 +86,7 @@ async function runPromela(
 ): Promise<Outcome> {
   const model = limits.hold(() => readModel(input, options));
   const result = await runner(model, (_, { text }) => transcript.print("stdout", Buffer.from(text).toString("latin1")));
-  const violation = (): Violation =>
-    violationFromCounterexample((result as Extract<SimulateResult, { outcome: "violated" }>).counterexample, model);
-  return [endingOf(result, options, violation), result.steps];
+  return [endingOf(result, options, (found) => violationFromCounterexample(found, model)), result.steps];
 }
 
 async function runC(
@@ -95,7 +101,7 @@ async function runC(
   const compiled = limits.pace(() => compileInput(input, options));
   const subject = limits.hold(() => subjectOf(compiled, options, { calls: "inline", simulation: true }));
   const growing = new GrowingModel(subject);
-  const { result, story } = await growing.explore((model) => {
+  const { result, finding } = await growing.explore((model) => {
     transcript.restart();
     return runner(model, (position, { values }) => {
       const printed = growing.generated.sourceMap.printed(position, values);
@@ -103,9 +109,10 @@ async function runC(
     });
   }, limits);
   const { doubt } = growing;
-  if (doubt && !story) return [{ verdict: "inconclusive", reason: doubt.reason }, result.steps, compiled.warnings];
-  const violation = (): Violation => violationFromStory(story!, growing.generated.text);
-  return [endingOf(result, options, violation), result.steps, compiled.warnings];
+  if (doubt && !finding) return [{ verdict: "inconclusive", reason: doubt.reason }, result.steps, compiled.warnings];
+  const { sourceMap, text } = growing.generated;
+  const tell = (found: Counterexample): Violation => limits.hold(() => violationFromStory(sourceMap.tell(found), text));
+  return [endingOf(result, options, tell), result.steps, compiled.warnings];
 }
 
 /** The same seed gives the same run. One run that ends well says nothing about the others. */
@@ -118,7 +125,14 @@ export function simulate(
     const { seed = 1, maxSteps, timeout, signal, onOutput } = options;
     const limits = new Limits({ timeoutSeconds: timeout });
     const runner: Runner = (model, onPrint) =>
-      run(model, { seed, maxSteps, timeoutSeconds: limits.secondsLeft, signal, onPrint });
+      run(model, {
+        seed,
+        maxSteps,
+        timeoutSeconds: limits.secondsLeft,
+        signal,
+        onPrint,
+        wholeUpTo: input.language === "c" ? LONGEST_REPLAY : 0,
+      });
     const kept: Record<Stream, Uint8Array[]> = { stdout: [], stderr: [] };
     const transcript = new Transcript(onOutput ?? ((bytes, stream) => kept[stream].push(bytes)));
     const input = readInput(sources, options);

@@ -2,6 +2,7 @@
 
 import { Cutoff } from "@c2pml/checker";
 import {
+  isJoining,
   SCHEMA,
   vacuityWarning,
   type Check,
@@ -59,10 +60,10 @@ function inAll(lists: readonly (readonly Unreached[])[]): Unreached[] {
 }
 
 /** Without fairness, the commonest counterexample to liveness is one in which a thread is simply never scheduled. */
-function unfairness({ kind, cycle, trace }: Violation): Warning[] {
+function unfairness({ kind, cycle, trace, waiting }: Violation): Warning[] {
   if (kind !== "ltl" || !cycle || cycle.start === trace.length) return [];
   const running = new Set(trace.slice(cycle.start).map(({ thread }) => thread));
-  const idle = cycle.starving.filter((thread) => !running.has(thread));
+  const idle = waiting.filter((place) => !running.has(place.thread) && !isJoining(place)).map(({ thread }) => thread);
   const message = `the scheduler may simply be passing over ${idle.join(" and ")}; --fair rules that out`;
   return idle.length > 0 ? [{ kind: "other", message }] : [];
 }

@@ -4,7 +4,7 @@
  * Runs that meet it are then dropped, so that the others can still show a violation, but nothing can be verified.
  */
 
-import { generate, type BoundReached, type GeneratedModel, type Story } from "@c2pml/backend";
+import { generate, type BoundReached, type Finding, type GeneratedModel } from "@c2pml/backend";
 import type { Counterexample, Limits, Property } from "@c2pml/checker";
 import { parsePromela, type Model } from "@c2pml/promela";
 import { DiagnosticError, placeOf } from "@c2pml/source";
@@ -49,16 +49,16 @@ export class GrowingModel {
     return this.generated.property === "claim" ? { kind: "claim", name: "property" } : { kind: "safety" };
   }
 
-  /** Runs `attempt` until it meets no bound. There is a story exactly if its result has a counterexample. */
+  /** Runs `attempt` until it meets no bound. There is a finding exactly if its result has a counterexample. */
   async explore<Result extends object>(
     attempt: (model: Model) => Promise<Result>,
     limits: Limits,
-  ): Promise<{ result: Result; story?: Story }> {
+  ): Promise<{ result: Result; finding?: Finding }> {
     for (;;) {
       const result = await attempt(limits.hold(() => this.model)).catch(blameOurselves);
       if (!("counterexample" in result)) return { result };
-      const told = limits.hold(() => this.generated.sourceMap.tell(result.counterexample as Counterexample));
-      if (told.outcome === "violation") return { result, story: told };
+      const told = this.generated.sourceMap.classify(result.counterexample as Counterexample);
+      if (told.outcome === "violation") return { result, finding: told };
       this.raise(told, limits);
     }
   }

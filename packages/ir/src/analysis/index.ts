@@ -5,7 +5,7 @@ export * from "./flow.ts";
 export * from "./interval.ts";
 export { forEachWithLiveness, liveness } from "./liveness.ts";
 export { backwardJumps, countedLoops, repetitions } from "./loops.ts";
-export { findMovers, isBlocking, type Mover, type Movers } from "./movers.ts";
+export { findMovers, isBlocking, isGhostAccess, type Mover, type Movers } from "./movers.ts";
 export * from "./offsets.ts";
 export { soloStatements } from "./sharing.ts";
 export * from "./value.ts";

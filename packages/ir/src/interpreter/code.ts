@@ -2,7 +2,7 @@
 
 import type { Expression } from "../expressions.ts";
 import type { Label, Local, Procedure } from "../program.ts";
-import type { Exit, Instruction, Observe, Return, Site, Statement } from "../statements.ts";
+import type { Atomic, Exit, Instruction, Mark, Observe, Return, Site, Statement } from "../statements.ts";
 import { forEachPart, forEachUse, targetOf } from "../walk.ts";
 
 interface Jump {
@@ -11,17 +11,17 @@ interface Jump {
   /** If there is one, the jump is taken only when it is 0. */
   readonly unless?: Expression;
   readonly label: Label;
-  /** It stands in an `atomic` or `observe`, where no other thread may take over. */
-  readonly indivisible: boolean;
 }
 
-/** An `observe` stands for the use of its results; its body follows it. */
-export type Operation = Instruction | Return | Exit | Observe | Jump;
+/** An `observe` stands for the use of its results; its body follows it. A label is one if the user wrote it. */
+export type Operation = Instruction | Return | Exit | Observe | Jump | Mark;
 
 export interface Code {
   readonly procedure: Procedure;
   readonly operations: readonly Operation[];
   readonly places: ReadonlyMap<Label, number>;
+  /** For each place, the outermost statement around it in which no other thread may take over. */
+  readonly within: readonly (Atomic | Observe | undefined)[];
   /** What `liveAt` has worked out. */
   readonly live: Map<number, readonly Local[]>;
 }
@@ -29,13 +29,18 @@ export interface Code {
 export function flatten(procedure: Procedure): Code {
   const operations: Operation[] = [];
   const places = new Map<Label, number>();
+  const within: Code["within"][number][] = [];
   const fresh = (): Label => ({ name: "", written: false });
   const place = (label: Label): unknown => places.set(label, operations.length);
 
-  function emit(body: readonly Statement[], indivisible: boolean): void {
+  function emit(body: readonly Statement[], indivisible?: Atomic | Observe): void {
+    const add = (operation: Operation, whole = indivisible): void => {
+      operations.push(operation);
+      within.push(whole);
+    };
     for (const statement of body) {
-      const jump = (label: Label, unless?: Expression): unknown =>
-        operations.push({ kind: "jump", site: statement.site, label, unless, indivisible });
+      const jump = (label: Label, unless?: Expression): void =>
+        add({ kind: "jump", site: statement.site, label, unless });
       switch (statement.kind) {
         case "if": {
           const [otherwise, end] = [fresh(), fresh()];
@@ -59,22 +64,23 @@ export function flatten(procedure: Procedure): Code {
           break;
         case "label":
           place(statement.label);
+          if (statement.label.written) add(statement);
           break;
         case "atomic":
-          emit(statement.body, true);
+          emit(statement.body, indivisible ?? statement);
           break;
         case "observe":
-          operations.push(statement);
-          emit(statement.body, true);
+          add(statement, indivisible ?? statement);
+          emit(statement.body, indivisible ?? statement);
           break;
         default:
-          operations.push(statement);
+          add(statement);
       }
     }
   }
 
-  emit(procedure.body, false);
-  return { procedure, operations, places, live: new Map() };
+  emit(procedure.body);
+  return { procedure, operations, places, within, live: new Map() };
 }
 
 /** The locals whose values may still be used from a place on, always in the same order. */
@@ -89,7 +95,7 @@ export function liveAt(code: Code, start: number): readonly Local[] {
   return code.live.get(start)!;
 }
 
-function isUsedFrom({ operations, places }: Code, start: number, local: Local): boolean {
+export function isUsedFrom({ operations, places }: Code, start: number, local: Local): boolean {
   const reached = new Set([start]);
   for (const place of reached) {
     const operation = operations.at(place);

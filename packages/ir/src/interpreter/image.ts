@@ -25,6 +25,8 @@ export const MAX_THREADS = 31;
 export interface Scope {
   readonly thread: number;
   readonly locals: ReadonlyMap<Local, Value>;
+  /** The thread-local globals of a thread that was spawned. Any other has static blocks for its number. */
+  readonly own?: ReadonlyMap<Global, bigint>;
 }
 
 /** Operators after which an address can no longer be told from a number. */
@@ -35,6 +37,7 @@ export class Image implements Statics {
   /** The blocks whose addresses may be hidden in numbers, as in a list linked by `previous ^ next`. */
   readonly disguised = new Set<number>();
   private readonly numbers = new Map<Global | Procedure, number>();
+  private readonly moved = new Map<Global | Procedure, bigint>();
   /** By block number, from 1. A thread-local global has one block for each thread. */
   private readonly things: (Global | Procedure)[] = [];
   private readonly contents = new Map<number, Block>();
@@ -50,7 +53,7 @@ export class Image implements Statics {
   }
 
   initial(number: number): Block | undefined {
-    const global = this.things.at(number - 1);
+    const global = this.thingAt(number);
     if (!global || !("initial" in global)) return undefined;
     let block = this.contents.get(number);
     if (!block) {
@@ -63,16 +66,26 @@ export class Image implements Statics {
     return block;
   }
 
+  thingAt(number: number): Global | Procedure | undefined {
+    return this.things[number - 1];
+  }
+
   procedureAt(address: bigint): Procedure | undefined {
     const number = blockNumber(address);
-    const thing = number > 0 && address === blockAddress(number) ? this.things.at(number - 1) : undefined;
+    const thing = address === blockAddress(number) ? this.thingAt(number) : undefined;
     return thing && "body" in thing ? thing : undefined;
   }
 
   addressOf(thing: Global | Procedure, thread = 1): bigint {
     const number = this.numbers.get(thing);
     if (number === undefined) throw new Error(`${thing.name} is not part of the program`);
-    return blockAddress("storage" in thing && thing.storage === "thread" ? number + thread - 1 : number);
+    const isOwn = "storage" in thing && thing.storage === "thread";
+    return this.moved.get(thing) ?? blockAddress(isOwn ? number + thread - 1 : number);
+  }
+
+  /** Before a run: the program is to see another address for the global. */
+  move(global: Global, address: bigint): void {
+    this.moved.set(global, address);
   }
 
   codeOf(procedure: Procedure): Code {
@@ -89,7 +102,7 @@ export class Image implements Statics {
       case "variable":
         return scope.locals.get(expression.local) ?? indeterminate(expression.type);
       case "global":
-        return this.addressOf(expression.global, scope.thread);
+        return scope.own?.get(expression.global) ?? this.addressOf(expression.global, scope.thread);
       case "procedure":
         return this.addressOf(expression.procedure);
       case "cell":

@@ -13,6 +13,8 @@ export interface Block {
   readonly bytes: Uint8Array;
   /** For each byte, the bits that were never written. */
   readonly unknown: Uint8Array;
+  /** It has been freed, and can still be accessed. */
+  readonly spare?: boolean;
   /** The one memory that may write it in place. */
   readonly owner?: object;
 }
@@ -57,7 +59,7 @@ export function writeBytes(bytes: Uint8Array, offset: number, size: number, bits
   }
 }
 
-function readBytes(bytes: Uint8Array, offset: number, size: number): bigint {
+export function readBytes(bytes: Uint8Array, offset: number, size: number): bigint {
   let bits = 0n;
   for (let at = size - 1, word = 0; at >= 0; at--) {
     word = word * 256 + bytes[offset + at];
@@ -66,6 +68,13 @@ function readBytes(bytes: Uint8Array, offset: number, size: number): bigint {
     word = 0;
   }
   return bits;
+}
+
+/** Another address for a block, below 2³², and the range of numbers that count as pointers into or near it. */
+export interface Placement {
+  readonly address: bigint;
+  readonly from: bigint;
+  readonly to: bigint;
 }
 
 /** The blocks that exist before the program starts, which have the numbers from 1 to `count`. */
@@ -82,6 +91,7 @@ export class Memory {
     /** Holds a static block only once it has been written. */
     readonly blocks = new Map<number, Block>(),
     private last = Math.max(statics.count, FIRST_DYNAMIC),
+    private placed: readonly (Placement & { readonly block: bigint })[] = [],
   ) {}
 
   /** From now on, no block that exists changes in place. */
@@ -91,7 +101,25 @@ export class Memory {
 
   copy(): Memory {
     this.freeze();
-    return new Memory(this.statics, new Map(this.blocks), this.last);
+    return new Memory(this.statics, new Map(this.blocks), this.last, this.placed);
+  }
+
+  /** From now on the block can be reached at that address too, and what was placed there before cannot. */
+  place(block: bigint, placement: Placement): bigint {
+    this.placed = [...this.placed.filter(({ address }) => address !== placement.address), { ...placement, block }];
+    return placement.address;
+  }
+
+  /** The number of the block that an address points into or near, and the offset in it. */
+  locate(address: bigint): [block: number, offset: number] {
+    const placed = this.placed.find(({ from, to }) => from <= address && address < to);
+    if (placed) return [blockNumber(placed.block), Number(address - placed.address)];
+    return [blockNumber(address), Number(address & 0xffffffffn) - ORIGIN];
+  }
+
+  blockAt(number: number): Block | undefined {
+    const block = this.blocks.get(number) ?? this.statics.initial(number);
+    return block === FREED ? undefined : block;
   }
 
   /** Whether the number is that of a block, dead or alive, on the heap or a stack. */
@@ -109,42 +137,47 @@ export class Memory {
     return blockAddress(this.last);
   }
 
-  /** A new heap block that starts with the contents of an old one. */
-  reallocate(old: bigint, size: number): bigint {
-    const address = this.allocate("heap", size, false);
-    if (old === 0n) return address;
-    const [from, to] = [this.freeable(old, "heap"), this.blocks.get(this.last)!];
-    to.bytes.set(from.bytes.subarray(0, size));
-    to.unknown.set(from.unknown.subarray(0, size));
+  /** Hands out a spare block again. It holds what it held, unless it is to be zeroed. */
+  reuse(address: bigint, size: number, zeroed: boolean): bigint {
+    const [number] = this.locate(address);
+    const [old, block] = [this.blocks.get(number), newBlock("heap", size, true, this.token)];
+    if (!old?.spare) throw new Error("a block that is in use cannot be handed out again");
+    if (!zeroed) copyContents(old, block);
+    this.blocks.set(number, block);
     return address;
   }
 
-  free(address: bigint, storage: "heap" | "stack"): void {
+  /** Gives a block that has just been allocated as much as fits of the heap block, if any, that `realloc` was given. */
+  takeOver(address: bigint, old: bigint): void {
+    if (old !== 0n) copyContents(this.freeable(old, "heap"), this.blocks.get(this.locate(address)[0])!);
+  }
+
+  /** A block that is kept as a `spare` can be accessed, and handed out again. */
+  free(address: bigint, storage: "heap" | "stack", spare = false): void {
     if (address === 0n) return;
-    this.freeable(address, storage);
-    if (storage === "heap") this.blocks.set(blockNumber(address), FREED);
-    else this.blocks.delete(blockNumber(address));
+    const [block, [number]] = [this.freeable(address, storage), this.locate(address)];
+    if (storage === "heap") this.blocks.set(number, spare ? { ...block, spare } : FREED);
+    else this.blocks.delete(number);
   }
 
   /** Gives a static block its first contents again. */
   reset(address: bigint): void {
-    this.blocks.delete(blockNumber(address));
+    this.blocks.delete(this.locate(address)[0]);
   }
 
   load(address: bigint, type: ScalarType): Value {
     const size = sizeOf(type);
-    const offset = offsetOf(address);
-    const { bytes, unknown } = this.accessible(blockNumber(address), offset, size);
+    const [number, offset] = this.locate(address);
+    const { bytes, unknown } = this.accessible(number, offset, size);
     return valueOf(readBytes(bytes, offset, size), readBytes(unknown, offset, size), type);
   }
 
   store(address: bigint, type: ScalarType, value: Value): void {
     const size = sizeOf(type);
-    const offset = offsetOf(address);
-    const number = blockNumber(address);
+    const [number, offset] = this.locate(address);
     let block = this.accessible(number, offset, size);
     if (block.owner !== this.token) {
-      block = { storage: block.storage, bytes: block.bytes.slice(), unknown: block.unknown.slice(), owner: this.token };
+      block = { ...block, bytes: block.bytes.slice(), unknown: block.unknown.slice(), owner: this.token };
       this.blocks.set(number, block);
     }
     writeBytes(block.bytes, offset, size, bitsOf(value));
@@ -152,8 +185,9 @@ export class Memory {
   }
 
   private freeable(address: bigint, storage: "heap" | "stack"): Block {
-    const block = offsetOf(address) === 0 ? this.blocks.get(blockNumber(address)) : undefined;
-    if (block === FREED) throw new Fault("double-free", "the block was freed before");
+    const [number, offset] = this.locate(address);
+    const block = offset === 0 ? this.blocks.get(number) : undefined;
+    if (block === FREED || block?.spare) throw new Fault("double-free", "the block has been freed before");
     if (block?.storage !== storage) throw new Fault("invalid-free", `this is not the start of a ${storage} block`);
     return block;
   }
@@ -170,6 +204,7 @@ export class Memory {
   }
 }
 
-function offsetOf(address: bigint): number {
-  return Number(address & 0xffffffffn) - ORIGIN;
+function copyContents(from: Block, to: Block): void {
+  to.bytes.set(from.bytes.subarray(0, to.bytes.length));
+  to.unknown.set(from.unknown.subarray(0, to.bytes.length));
 }

@@ -71,8 +71,8 @@ function unknownBits({ operator, type }: Binary, left: Value, right: Value): big
       return typeof right === "bigint" ? computeBinary(operator, either, right, type.bits) : -1n;
     case "&&":
     case "||": {
-      const truths = [truthOf(left), truthOf(right)];
-      return BigInt(!truths.includes(operator === "||") && truths.includes(undefined));
+      const first = truthOf(left);
+      return BigInt(first === undefined || (first === (operator === "&&") && truthOf(right) === undefined));
     }
     case "+":
     case "-":

@@ -12,7 +12,7 @@ import { allocationOf, type MemoryObject } from "../analysis/value.ts";
 import type { Values } from "../analysis/values.ts";
 import type { Procedure, Program } from "../program.ts";
 import type { Statement } from "../statements.ts";
-import { allStatements, isAccess, someStatement } from "../walk.ts";
+import { allStatements, innermost, isAccess, someStatement } from "../walk.ts";
 import type { Event } from "./events.ts";
 
 /** An extent is absent for the whole object. */
@@ -27,7 +27,7 @@ interface Deeds {
 }
 
 function originOf({ site }: Statement): object {
-  return site.library === undefined ? site : site.span;
+  return site.library !== undefined ? site.span : site.source ? innermost(site.source).site : site;
 }
 
 function writes(statement: Statement): boolean {

@@ -49,7 +49,11 @@ export function copyProcedure(procedure: Procedure): Procedure {
 }
 
 /** A copy of all that the program's entry and conditions can lead to, which passes are free to change. */
-export function copyProgram(program: Program, change?: (local: Local) => Partial<Local>): Program {
+export function copyProgram(
+  program: Program,
+  change?: (local: Local) => Partial<Local>,
+  copied?: CopyRules["copied"],
+): Program {
   const procedures = new Map<Procedure, Procedure>();
   const globals = new Map<Global, Global>();
   const unfilled: (Procedure | Global)[] = [];
@@ -71,7 +75,7 @@ export function copyProgram(program: Program, change?: (local: Local) => Partial
     } else {
       const [copy, local] = [procedures.get(original)!, renaming(change)];
       copy.parameters = original.parameters.map(local);
-      copy.body = copyBody(original.body, { local, expression });
+      copy.body = copyBody(original.body, { local, expression, copied });
     }
   }
   const inOrder = <Item>(order: readonly Item[], copies: ReadonlyMap<Item, Item>): Item[] =>

@@ -70,7 +70,7 @@ export function leaveLabels(procedure: Procedure, movers: Map<Statement, Mover>,
       const { value, site } = arrival as Store;
       return [
         values.share(
-          { ...(arrival as Store), value: constant(0, value.type), site: { ...site, role: undefined } },
+          { ...(arrival as Store), value: constant(0, value.type), site: { ...site, role: "departure" } },
           arrival,
         ),
       ];

@@ -19,8 +19,8 @@ export function isIndirect(statement: Statement): boolean {
   return (statement.kind === "call" || statement.kind === "spawn") && statement.callee.kind !== "procedure";
 }
 
-/** The value analysis is needed only if there is an indirect call. Gives the function that each number stands for. */
-export function devirtualize(program: Program, values?: Values): Map<bigint, string> {
+/** The value analysis is needed only if there is an indirect call. */
+export function devirtualize(program: Program, values?: Values): void {
   const numbers = new Map<Procedure, Expression>();
   // 0 and 1 stay free, since programs compare handlers with such constants.
   const numberOf = (procedure: Procedure): Expression =>
@@ -59,5 +59,4 @@ export function devirtualize(program: Program, values?: Values): Map<bigint, str
         if (callees.length > 0) out.dispatch(callees, isCallee, (callee) => out.add(...direct(statement, callee)));
       });
     });
-  return new Map([...numbers.keys()].map(({ name }, index) => [BigInt(index + 2), name]));
 }

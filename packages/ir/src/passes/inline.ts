@@ -27,10 +27,13 @@ export function expansionOf(call: Call, callee: Procedure): Statement[] {
   const isPlumbing = (local: Local): boolean =>
     isLibrary || (callee.parameters.includes(local) && !assigned.has(local));
   const local = renaming((original) => (isPlumbing(original) ? { temporary: true } : {}));
-  const librarySite: Site = { ...site, library: site.library ?? callee.name };
+  const librarySite: Site = { ...site, library: site.library ?? callee.name, source: undefined };
   const body = copyBody(callee.body, {
     local,
-    site: (own) => (isLibrary && own.span.file.bundled ? librarySite : own),
+    site(own) {
+      const placed = isLibrary && own.span.file.bundled ? librarySite : own;
+      return own.source ? { ...placed, source: site.source ? [site.source, own.source] : own.source } : placed;
+    },
   });
   const label: Label = { name: `${callee.name}_end`, written: false };
   rewrite(body, (statement) => {

@@ -64,10 +64,14 @@ export function promote(procedure: Procedure, pins: boolean): boolean {
     const part = partsOf(base)?.get(offset);
     if (!part) return undefined;
     if (statement.kind === "load") return assign(statement.target, variable(part));
-    const fence: Statement[] = statement.order === "seq_cst" ? [{ kind: "fence", order: "seq_cst", site }] : [];
-    return [assign(part, statement.value), ...fence];
+    return [assign(part, statement.value), ...fenceOf(statement)];
   });
   return true;
+}
+
+/** What a store does for the order of other stores, which has to stay when the store itself goes. */
+export function fenceOf({ order, site }: Store): Statement[] {
+  return order === "plain" || order === "relaxed" ? [] : [{ kind: "fence", order, site }];
 }
 
 function findCandidates({ body }: Procedure): Map<Local, Candidate> {

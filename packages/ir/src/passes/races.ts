@@ -21,7 +21,7 @@ import { insert } from "./steps.ts";
 const ON_BEHALF =
   /^(mem|str|stp|bcmp|bcopy|bzero|rand_r|[ls]rand48|(warn|err)x?$|qsort|bsearch|ato[il]|f?puts|f?write|perror|v?(f|sn?)?printf|__c2pml_print_string)/;
 
-export function actsForUser({ site }: Statement): boolean {
+export function actsForUser({ site }: Pick<Statement, "site">): boolean {
   return site.library === undefined || ON_BEHALF.test(site.library);
 }
 

@@ -109,7 +109,7 @@ class Shadows {
       forEachPart(operand, (part) => part.kind === "cell" && part.indices.forEach(decides));
     const target = targetOf(statement);
     const shadowed = target && this.tainted.has(target) ? this.ofLocal(target) : undefined;
-    const quiet = { span: out.site.span, statement: out.site.statement, library: out.site.library };
+    const quiet = { ...out.site, note: undefined };
     let after: Expression = constant(0);
     if (statement.kind === "assign") {
       // The shadow may be computed from the old value, and the value never is from the shadow.

@@ -11,6 +11,7 @@ import type { Values } from "../analysis/values.ts";
 import type { Expression } from "../expressions.ts";
 import type { Local, Program } from "../program.ts";
 import type { Statement, Store } from "../statements.ts";
+import { fenceOf } from "./promote.ts";
 import { allStatements, forEachPart, forEachUse, isAccess, rewrite, targetOf } from "../walk.ts";
 
 /** Whatever `keeps` names stays, with all that it depends on. */
@@ -67,6 +68,6 @@ export function slice(program: Program, values: Values, keeps: (statement: State
         { kind: "probe", purpose: "access", address, text, size: accessSize(statement), write, site },
         statement,
       );
-      return write && statement.order === "seq_cst" ? [probe, { kind: "fence", order: "seq_cst", site }] : probe;
+      return write ? [probe, ...fenceOf(statement)] : probe;
     });
 }

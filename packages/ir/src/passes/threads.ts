@@ -84,10 +84,11 @@ export function lowerThreads(program: Program, options: ThreadOptions): Threads 
           "thread",
         );
         out.limit(binary("<=", number, constant(count)), "the model's table of threads", bound);
-        out.set(states, [number], RUNNING);
+        out.set(states, [number], RUNNING, { ...out.site, role: "thread-number" });
       });
     options.starting?.(out, calleeOf(spawn)!, number);
-    out.add({ ...spawn, target: undefined, arguments: [...spawn.arguments, number] });
+    const site = { ...spawn.site, thread: fixed.get(spawn) };
+    out.add({ ...spawn, target: undefined, arguments: [...spawn.arguments, number], site });
     if (spawn.target) out.assign(spawn.target, number);
   };
   const ended = ghost("threads_ended", BYTE, site);
@@ -102,7 +103,7 @@ export function lowerThreads(program: Program, options: ThreadOptions): Threads 
     out.check(isThread, "lock-misuse", "what is joined is not a thread");
     const state = out.await(states, [thread], (now) => binary("!=", now, constant(RUNNING)));
     out.check(equals(state, ENDED), "lock-misuse", "the thread is joined twice");
-    out.set(states, [thread], UNUSED);
+    out.set(states, [thread], UNUSED, { ...out.site, role: "joining" });
     out.add({ ...statement, target: undefined });
     if (statement.target) out.assign(statement.target, out.get(results, thread));
     if (resultsMatter) out.set(results, [thread], 0);
@@ -111,6 +112,7 @@ export function lowerThreads(program: Program, options: ThreadOptions): Threads 
     const self: Expression = { kind: "self", type: INT };
     if (resultsMatter) out.set(results, [self], value ?? 0);
     out.add({ kind: "fence", order: "seq_cst", site: out.site });
+    out.site = { ...out.site, role: "thread-end" };
     if (root.origin === "harness" && root !== entry && ownJoins.length > 0) out.set(ended, [], plus(out.get(ended), 1));
     else out.set(states, [self], ENDED);
     out.add({ kind: "return", site: out.site });
@@ -174,7 +176,7 @@ function lowerThreadLocal(program: Program, global: Global, roots: ReadonlySet<P
     }
     rewrite(procedure.body, (statement) =>
       statement.kind === "exit" && statement.scope === "thread"
-        ? [{ kind: "free", pointer, storage: "stack", site }, statement]
+        ? [{ kind: "free", pointer, storage: "stack", site: { ...site, role: "thread-end" } }, statement]
         : undefined,
     );
     const setUp = code(site, (out) => {
@@ -216,7 +218,7 @@ function freeFramesAtExit({ body }: Procedure): void {
   });
   rewrite(body, (statement) => {
     if (!isExit(statement)) return undefined;
-    const { site } = statement;
+    const site: Site = { ...statement.site, role: "thread-end" };
     const frees = [...(open.get(statement) ?? [])].map((local): Statement => ({
       kind: "free",
       pointer: variable(local),

@@ -3,7 +3,7 @@
 import type { Counterexample, Position, Process, SearchResult, Step } from "@c2pml/checker";
 import type { Model } from "@c2pml/promela";
 import type { Effect, TraceStep, Unreached, Violation } from "../result.ts";
-import { lasso } from "./cycle.ts";
+import { byThread, lasso } from "./cycle.ts";
 import { excerpt, quotePromela, remembering } from "./quote.ts";
 import { valueNames } from "./value-names.ts";
 
@@ -45,13 +45,15 @@ export function violationFromCounterexample(found: Counterexample, model?: Model
   const waiting = found.waiting
     .filter(({ validEnd }) => !validEnd)
     .map(({ process, position }) => ({ thread: nameOf(process), ...quotePromela(position.span) }));
+  // In a cycle without progress, no process that runs makes any. A claim's cycle does not say whom it wrongs.
+  const starving = (cycle: readonly TraceStep[]): string[] => (kind === "livelock" ? [...byThread(cycle).keys()] : []);
   return {
     kind,
     message,
     ...(position && excerpt(position.span)),
     ...(kind === "ltl" && property !== undefined && { property }),
     trace,
-    ...(cycleStart !== undefined && lasso(start ?? trace.length, { kind, trace, waiting })),
+    ...(cycleStart !== undefined && lasso(trace, start ?? trace.length, starving)),
     waiting,
   };
 }

@@ -1,14 +1,13 @@
 /**
- * The back end's story of a run becomes a violation. A story has an event for each statement of the model; here the
+ * The back end's story of a run becomes a violation. A story has an event for each operation; here the
  * events of one C statement become one step, and the harness's calls are collected into a history.
  */
 
 import type { Cell, Story, StoryEvent, Unreached as UnreachedSite } from "@c2pml/backend";
-import type { Site } from "@c2pml/ir";
-import { placeOf, textOf, type SourceFile, type Span } from "@c2pml/source";
+import { placeOf, type SourceFile, type Span } from "@c2pml/source";
 import type { Binding, Effect, HistoryCall, TraceStep, Unreached, Violation } from "../result.ts";
 import { isOption } from "../wording.ts";
-import { lasso } from "./cycle.ts";
+import { gettingNowhere, lasso } from "./cycle.ts";
 import { excerpt, quoteC, remembering } from "./quote.ts";
 import { tidied } from "./tidy.ts";
 
@@ -29,7 +28,12 @@ export function violationFromStory(story: Story, model: string, property?: strin
     ...(related && { related: { thread: related.thread, message: related.message, ...excerpt(related.site.span) } }),
     trace,
     ...(history.length > 0 && { history }),
-    ...(story.cycleStart !== undefined && lasso(stepOfEvent[wayIn.length] ?? trace.length, { kind, trace, waiting })),
+    ...(story.cycleStart !== undefined &&
+      lasso(
+        trace,
+        stepOfEvent[wayIn.length] ?? trace.length,
+        (cycle) => story.starving ?? gettingNowhere(cycle, waiting),
+      )),
     waiting,
   };
 }
@@ -77,8 +81,10 @@ function stepsOf(
     const { effects, modelLines } = trace[trace.length - 1];
     const effect = effectOf(event);
     if (effect) effects.push(effect);
-    const { line } = placeOf({ file: model, start: event.offset, end: event.offset });
-    if (!modelLines.includes(line)) modelLines.push(line);
+    for (const start of event.offsets) {
+      const { line } = placeOf({ file: model, start, end: start });
+      if (!modelLines.includes(line)) modelLines.push(line);
+    }
     return trace.length - 1;
   });
   return { trace, stepOfEvent };
@@ -86,7 +92,7 @@ function stepsOf(
 
 function deedOf(event: StoryEvent): string {
   const target = "cell" in event ? event.cell : "name" in event ? event.name : "started" in event ? event.started : "";
-  return `${event.kind} ${event.site.span.start} ${event.site.span.end} ${event.kind === "print" ? event.offset : JSON.stringify(target)}`;
+  return `${event.kind} ${event.site.span.start} ${event.site.span.end} ${JSON.stringify(target)}`;
 }
 
 function belongTogether(first: StoryEvent, second: StoryEvent): boolean {
@@ -109,7 +115,7 @@ function effectOf(event: StoryEvent): Effect | undefined {
     case "step":
       return undefined;
     case "assign":
-      return { kind: event.kind, ...binding(assignedName(event.name, event.site), event.value) };
+      return { kind: event.kind, ...binding(event.name, event.value) };
     case "read":
     case "stale":
     case "write":
@@ -131,14 +137,6 @@ function effectOf(event: StoryEvent): Effect | undefined {
     case "return":
       return { kind: event.kind, call: event.call.text, ...(event.result !== undefined && { result: event.result }) };
   }
-}
-
-/** `*result = 1` may set a variable of the harness, whose name the user has never seen. */
-function assignedName(name: string, { statement }: Site): string {
-  const text = textOf(statement);
-  // With a call in it, the statement may be setting a parameter instead.
-  const pointer = /^\*\w+(?=\s*=[^=(][^(]*$)/.exec(text);
-  return pointer && !text.split(/\W+/).includes(name) ? pointer[0] : name;
 }
 
 /** The one member of a library type, such as an `atomic_flag`, goes by the name of the whole. */

@@ -50,15 +50,14 @@ export class Buffers {
   }
 
   /** The last statement that it writes makes the entry known to the process that flushes. */
-  append(out: Code, self: Expression, kind: Kind, { address, value, text, site }: Store): void {
+  append(out: Code, self: Expression, kind: Kind, { address, value, site }: Store): void {
     const row = plus(self, -1);
     const length = out.get(this.lengths, row);
     out.limit(binary("<", length, constant(this.depth.size)), "the size of a store buffer", this.depth);
-    out.set(kind.addresses, [row, length], address, { ...site, role: "buffer-address" });
-    out.set(kind.values, [row, length], value, { ...site, role: "buffer-value" });
-    out.add({ ...(out.statements.pop() as Store), text });
+    out.set(kind.addresses, [row, length], address);
+    out.set(kind.values, [row, length], value);
     out.set(this.entries, [row, length], kind.number);
-    out.set(this.lengths, [row], plus(length, 1));
+    out.set(this.lengths, [row], plus(length, 1), { ...site, role: "buffering" });
   }
 
   /** Gives `target` the newest value that the thread has buffered for the address, if there is one. */
@@ -109,7 +108,7 @@ export class Buffers {
         arrays.forEach((array) => out.set(array, [row, at], out.get(array, row, plus(at, 1)))),
       );
       for (const array of arrays) out.set(array, [row, last], 0);
-      out.set(this.lengths, [row], last);
+      out.set(this.lengths, [row], last, { ...this.site, role: "flushed" });
     };
     const body = code(this.site, (out) =>
       out.loop(() => {
@@ -131,9 +130,10 @@ export class Buffers {
   /** Any entry that no barrier and no store to the same bytes holds back; the oldest if the choice falls on another. */
   private choosePlace(out: Code, row: Expression, length: Expression): Expression {
     const chosen = temporary(INT, "place");
-    out.add({ kind: "choose", target: chosen, count: this.depth.size, spurious: false, site: this.site });
+    const site: Site = { ...this.site, role: "pick" };
+    out.add({ kind: "choose", target: chosen, count: this.depth.size, spurious: false, site });
     const place = variable(chosen);
-    out.assign(chosen, select(binary("<", place, length), place, constant(0)));
+    out.assign(chosen, select(binary("<", place, length), place, constant(0)), site);
     const entry = out.get(this.entries, row, place);
     out.count(0, out.keep(place), (at, leaveIf) => {
       const earlier = out.get(this.entries, row, at);
@@ -141,7 +141,7 @@ export class Buffers {
         const same = equals(out.get(addresses, row, at), out.get(addresses, row, place));
         return and(equals(entry, number), or(same, ...neighbours.map((other) => equals(earlier, other.number))));
       });
-      out.if(or(out.get(this.barriers, row, at), ...clashes), () => out.assign(chosen, constant(0)));
+      out.if(or(out.get(this.barriers, row, at), ...clashes), () => out.assign(chosen, constant(0), site));
       leaveIf(not(place));
     });
     return place;

@@ -85,7 +85,7 @@ export function bufferStores(
       text,
       size: places.get(statement)!.size,
       write: true,
-      site: out.site,
+      site: { ...out.site, role: "rehearsal" },
     });
     if (movers.endangered.has(statement)) movers.kinds.set(out.statements.at(-1)!, "right");
     buffers.append(out, self, kinds.get(statement)!, statement);
@@ -120,7 +120,7 @@ export function bufferStores(
         kind: "spawn",
         callee: procedureAddress(flusher),
         arguments: [constant(thread)],
-        site,
+        site: { ...site, thread },
       })),
     );
   entry.body = [...starts, ...entry.body];

@@ -1,0 +1,148 @@
+/**
+ * Puts the journal of a replay into words. It leaves out what is no concern of the reader's, as long as the rest still
+ * adds up: each value that is shown being read is the last that is shown being written there.
+ */
+
+import * as ir from "@c2pml/ir";
+import type { Span } from "@c2pml/source";
+import { plainSite } from "../trace/coverage.ts";
+import type { Happening, Story, StoryEvent } from "../trace/story.ts";
+import type { Ending } from "./endings.ts";
+import type { Access, Actor, Entry, Thing } from "./journal.ts";
+import { Naming, textOf } from "./naming.ts";
+
+interface Style {
+  /** The functions whose threads are numbered even if this run starts only one. */
+  readonly repeated: ReadonlySet<string>;
+  /** Otherwise what was never written is 0. */
+  readonly showsUnwritten: boolean;
+}
+
+export function narrate(ending: Ending, cast: readonly Actor[], { repeated, showsUnwritten }: Style): Story {
+  const { kind, message, site, journal, rival, dead, starving } = ending;
+  const namesakes = ir.groupBy(cast, ({ name }) => name);
+  const nameOf = (actor: Actor): string => {
+    const all = namesakes.get(actor.name)!;
+    return all.length > 1 || repeated.has(actor.name) ? `${actor.name}[${all.indexOf(actor)}]` : actor.name;
+  };
+  const narrator = new Narrator(ending, new Naming(showsUnwritten), nameOf);
+  const tell = (entries: readonly Entry[]): StoryEvent[] => entries.flatMap((entry) => narrator.eventOf(entry) ?? []);
+  const wayIn = tell(journal.slice(0, ending.cycleStart));
+  const events = [...wayIn, ...tell(journal.slice(ending.cycleStart ?? journal.length))];
+  const other = rival ?? dead?.freed;
+  return {
+    ...{ outcome: "violation", kind, message, site: site && plainSite(site), events },
+    related: other && {
+      thread: nameOf(other.actor),
+      site: plainSite(other.site),
+      message: rival ? "the other access" : `the life of ${narrator.naming.object(dead!)} ended here`,
+    },
+    cycleStart: ending.cycleStart === undefined ? undefined : wayIn.length,
+    starving: starving?.map(nameOf),
+    waiting: ending.waiting.map(({ actor, site: at }) => ({ thread: nameOf(actor), site: plainSite(at) })),
+  };
+}
+
+const keyOf = ({ offset, held }: Access): string => `${offset} ${ir.sizeOf(held.type)}`;
+
+class Narrator {
+  /** The stack objects that are more than a thread's variables: another thread uses them, or a pointer shows them. */
+  private readonly known = new Set<Thing>();
+  /** The places that the user's own code reads. */
+  private readonly read = new Map<Thing, Set<string>>();
+  private readonly lastEffect = new Map<Actor, Span | undefined>();
+
+  constructor(
+    private readonly ending: Ending,
+    readonly naming: Naming,
+    private readonly nameOf: (actor: Actor) => string,
+  ) {
+    const users = new Map<Thing, Actor>();
+    if (ending.dead) this.known.add(ending.dead);
+    for (const entry of ending.journal) {
+      const pointedTo = "held" in entry && !entry.site.library && entry.held.target?.thing;
+      if (pointedTo) this.known.add(pointedTo);
+      if (!("thing" in entry)) continue;
+      const isShared = ir.remembered(users, entry.thing, () => entry.actor) !== entry.actor;
+      if (isShared || ("isHeld" in entry && entry.isHeld)) this.known.add(entry.thing);
+      if ((entry.kind === "read" || entry.kind === "stale") && !entry.site.library)
+        ir.remembered(this.read, entry.thing, () => new Set()).add(keyOf(entry));
+    }
+  }
+
+  eventOf(entry: Entry): StoryEvent | undefined {
+    const { actor, site, offsets } = entry;
+    const happening = this.happening(entry);
+    const { file } = site.statement;
+    const isNowhere = file.bundled || file.path.startsWith("<") || site.statement === actor.site.statement;
+    if (!happening || (happening.kind === "step" && isNowhere)) return undefined;
+    // What a call of the library does unseen, after it has been seen to do something, is no step of its own.
+    const goesOn = happening.kind === "step" && site.library && this.lastEffect.get(actor) === site.span;
+    if (goesOn && entry !== this.ending.journal.at(-1) && entry !== this.ending.rival) return undefined;
+    this.lastEffect.set(actor, happening.kind === "step" ? undefined : site.span);
+    return { ...happening, thread: this.nameOf(actor), site: plainSite(site), offsets };
+  }
+
+  private happening(entry: Entry): Happening | undefined {
+    const { naming } = this;
+    switch (entry.kind) {
+      case "step":
+        return STEP;
+      case "intent":
+        return entry === this.ending.rival ? STEP : undefined;
+      case "assign":
+        return { kind: "assign", name: entry.local.name, value: naming.value(entry.held) };
+      case "lock":
+      case "unlock":
+        return { kind: entry.kind, text: textOf(naming.cell(entry)).replace(/(\.__\w+)+$/, "") };
+      case "allocate":
+      case "free": {
+        const { thing } = entry;
+        if (this.isPrivate(thing) || thing.isInternal) return undefined;
+        return { kind: entry.kind, object: naming.object(thing), storage: thing.storage === "heap" ? "heap" : "stack" };
+      }
+      case "spawn":
+        return { kind: "spawn", started: this.nameOf(entry.started) };
+      case "print":
+        return { kind: "print", stream: entry.stream, text: entry.text };
+      case "call":
+        return { kind: "call", call: entry.call };
+      case "return": {
+        const { call, results } = entry;
+        const failed = results[0] === 0n && (call.mayBeEmpty || results.length > 1);
+        return {
+          kind: "return",
+          call,
+          result: failed ? (call.mayBeEmpty ? "empty" : "failed") : results.at(-1)?.toString(),
+        };
+      }
+      default:
+        return this.access(entry);
+    }
+  }
+
+  private access(entry: Entry & Access): Happening | undefined {
+    const { naming } = this;
+    const { kind, thing, site } = entry;
+    const quiet = kind === "flush" || kind === "echo" ? undefined : STEP;
+    const isUsers =
+      ir.actsForUser(entry) && kind !== "echo" && !(thing.isInternal && (site.library || thing.storage === "stack"));
+    if (this.isPrivate(thing)) {
+      if (!isUsers || (kind !== "write" && kind !== "buffer")) return quiet;
+      const name = site.library ? textOf({ ...naming.cell(entry), object: thing.name! }) : entry.text;
+      return { kind: "assign", name, value: naming.contents(entry) };
+    }
+    const isRead = kind === "read" || kind === "stale";
+    const matters = isUsers || ("isHeld" in entry && entry.isHeld) || !!this.read.get(thing)?.has(keyOf(entry));
+    if (isRead ? site.library : !matters) return quiet;
+    const cell = naming.cell(entry);
+    const text = site.library || kind === "echo" ? textOf(cell) : entry.text;
+    return { kind: kind === "echo" ? "write" : (kind as "read"), text, cell, value: naming.contents(entry) };
+  }
+
+  private isPrivate(thing: Thing): boolean {
+    return thing.storage === "stack" && !this.known.has(thing);
+  }
+}
+
+const STEP: Happening = { kind: "step" };

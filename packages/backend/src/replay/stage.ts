@@ -1,0 +1,289 @@
+/**
+ * Runs the program on the interpreter one operation at a time, under a model of memory, and writes down what each did.
+ * It knows nothing of the Promela model: whatever is asked of it, the journal is that of a run of the program.
+ */
+
+import * as ir from "@c2pml/ir";
+import type { Activation, Decision, Expression, Machine, Operation, Program, RunValue, Site, Stop } from "@c2pml/ir";
+import { textOf, type Span } from "@c2pml/source";
+import type { Access, Actor, Deed, Entry, Moment, Thing } from "./journal.ts";
+import { Objects } from "./objects.ts";
+import { StoreBuffers, type Entry as Buffered } from "./store-buffers.ts";
+
+export interface Rules {
+  readonly memoryModel: "sc" | "tso" | "pso";
+  readonly free: "checked" | "reuse" | "gc";
+  /** The checks that are not made. */
+  readonly ignore: readonly ir.ViolationKind[];
+}
+
+/** What is open in an operation. A choice that is not made falls on 0. */
+export interface Choices extends Decision {
+  readonly value?: number;
+  readonly isHeld?: boolean;
+  /** That of a new block, if more is known than its allocation says. */
+  readonly type?: ir.Type;
+}
+
+export class Stage {
+  readonly machine: Machine;
+  readonly objects: Objects;
+  readonly buffers?: StoreBuffers;
+  readonly journal: Entry[] = [];
+  /** By thread number, those that were started last under it. */
+  readonly actors = new Map<number, Actor>();
+  /** All that have been started, in order. */
+  readonly cast: Actor[] = [];
+  /** The places in the model's text of a statement that a thread is running. */
+  offsetsOf: (thread: number, statement: Span) => readonly number[] = () => [];
+  private readonly buffered = new Map<Buffered, Moment & Access & { readonly isHeld: boolean }>();
+  private printing?: { readonly thread: number; readonly site: Site };
+
+  constructor(
+    program: Program,
+    readonly rules: Rules,
+  ) {
+    const { memoryModel, free, ignore } = rules;
+    if (memoryModel !== "sc")
+      this.buffers = new StoreBuffers(
+        memoryModel,
+        () => this.machine.memory,
+        (address) => !this.objects.locate(address),
+        (entry) => this.flushed(entry),
+      );
+    this.machine = ir.Machine.load(program, {
+      ignore: [...ignore, "limit", ...(free === "gc" ? (["use-after-free"] as const) : [])],
+      reusesBlocks: free === "reuse",
+      port: this.buffers,
+      print: (stream, text) => this.print(stream, text),
+    });
+    this.objects = new Objects(this.machine);
+    const entry = program.entry!;
+    this.machine.start(1, entry);
+    this.enlist(1, entry, entry.origin === "library" ? "main" : entry.name);
+  }
+
+  /** Nothing if the thread has ended. */
+  next(thread: number): Operation | undefined {
+    const frame = this.machine.stackOf(thread).at(-1);
+    return frame?.code.operations[frame.place];
+  }
+
+  /** Where the next operation is to the user: code of the library, and the passing of arguments, is at the call. */
+  siteOf(thread: number, machine = this.machine): Site {
+    const frames = machine.stackOf(thread);
+    let library: string | undefined;
+    for (let depth = frames.length - 1; depth >= 0; depth--) {
+      const { code, place } = frames[depth];
+      const { site } = code.operations[depth === frames.length - 1 ? place : place - 1];
+      if (depth > 0 && site.statement === code.procedure.span) continue;
+      if (code.procedure.origin !== "library" || !site.span.file.bundled) return library ? { ...site, library } : site;
+      library = code.procedure.name;
+    }
+    return { ...this.actors.get(thread)!.site, library };
+  }
+
+  waiting(): Moment[] {
+    return this.machine.running().map((thread) => ({ actor: this.actors.get(thread)!, site: this.siteOf(thread) }));
+  }
+
+  evaluate(thread: number, expression: Expression): RunValue {
+    return this.machine.image.evaluate(expression, this.machine.stackOf(thread).at(-1)!);
+  }
+
+  note(thread: number, deed: Deed, site = this.siteOf(thread)): void {
+    const actor = this.actors.get(thread)!;
+    const last = this.journal.at(-1);
+    if (deed.kind === "step" && last?.actor === actor && last.site.statement === site.statement && isTold(last)) return;
+    this.journal.push({ ...deed, actor, site, offsets: this.offsetsOf(thread, site.statement) });
+  }
+
+  /** Makes the thread's next operation, unless it gives a reason why not. */
+  step(thread: number, choices: Choices = {}): Stop | undefined {
+    const { machine } = this;
+    const frames = machine.stackOf(thread);
+    const [frame, caller] = [frames.at(-1)!, frames.at(-2)];
+    const [operation, site] = [frame.code.operations[frame.place], this.siteOf(thread)];
+    const isMonitors = frame.code.procedure.origin === "monitor" || frame.code.within[frame.place]?.kind === "observe";
+    if (isMonitors && operation.kind !== "observe") return machine.step(thread, site);
+    this.order(thread, operation, frame);
+    const pointer = pointerIn(operation);
+    const address = pointer ? ir.bitsOf(this.evaluate(thread, pointer)) : 0n;
+    const results = operation.kind === "observe" ? operation.result.map((part) => this.evaluate(thread, part)) : [];
+    const stored = operation.kind === "store" ? this.evaluate(thread, operation.value) : undefined;
+    const ending = operation.kind === "return" || operation.kind === "exit" ? this.livingIn(frames) : [];
+    const running = operation.kind === "spawn" ? machine.running() : [];
+
+    this.printing = { thread, site };
+    const stop =
+      operation.kind === "choose"
+        ? void machine.choose(thread, choices.value ?? 0)
+        : machine.step(thread, site, choices);
+    if (stop) return stop;
+
+    const note = (deed: Deed): void => this.note(thread, deed, site);
+    const moment = { actor: this.actors.get(thread)!, site };
+    const before = this.journal.length;
+    switch (operation.kind) {
+      case "load":
+        this.loaded(thread, operation, address, frame.locals.get(operation.target)!, site);
+        break;
+      case "store":
+        this.stored(thread, operation, address, stored!, site, !!choices.isHeld);
+        break;
+      case "acquire":
+      case "release": {
+        const access = this.objects.access(address, ir.INT, 0n, operation.text);
+        if (access) note({ kind: operation.kind === "acquire" ? "lock" : "unlock", ...access });
+        break;
+      }
+      case "allocate":
+        note({ kind: "allocate", thing: this.allocated(operation, frame, moment, choices) });
+        break;
+      case "free":
+        if (operation.storage === "stack" || this.rules.free !== "gc") this.freed(thread, address, site);
+        break;
+      case "spawn":
+        note({ kind: "spawn", started: this.started(machine.running().find((other) => !running.includes(other))!) });
+        break;
+      case "observe":
+        note({ kind: operation.edge, call: operation.call, results: results.map(ir.bitsOf) });
+        break;
+      default:
+    }
+    for (const object of ending)
+      if (!machine.memory.blockAt(machine.memory.locate(object)[0])) this.freed(thread, object, site);
+    if (operation.kind !== "return") this.assigned(thread, operation, frame, site);
+    if (this.journal.length === before && isNoteworthy(operation, !caller)) note({ kind: "step" });
+    if (operation.kind === "return" && caller) this.assigned(thread, caller.code.operations[caller.place - 1], caller);
+    return undefined;
+  }
+
+  /** What the stores that are buffered must do before the operation. */
+  private order(thread: number, operation: Operation, { code, place }: Activation): void {
+    if (!this.buffers) return;
+    const isJudged =
+      operation.kind === "observe" &&
+      operation.edge === "return" &&
+      !this.rules.ignore.includes("not-linearizable") &&
+      ir.someStatement(operation.body, ({ kind }) => kind === "check");
+    this.buffers.prepare(thread, operation, isJudged || code.within[place]?.kind === "atomic");
+    const joined = operation.kind === "join" ? Number(ir.bitsOf(this.evaluate(thread, operation.thread))) : undefined;
+    if (joined !== undefined && !this.next(joined)) this.buffers.drain(joined);
+  }
+
+  private livingIn(frames: readonly Activation[]): bigint[] {
+    return [...frames.flatMap(({ objects }) => objects), ...(frames[0].own?.values() ?? [])];
+  }
+
+  private loaded(thread: number, { target, text }: ir.Load, address: bigint, value: RunValue, site: Site): void {
+    const access = this.objects.access(address, target.type, value, text);
+    const isStale = this.buffers?.isStale(thread, address, target.type, value);
+    if (access) this.note(thread, { kind: isStale ? "stale" : "read", ...access }, site);
+  }
+
+  private stored(thread: number, store: ir.Store, address: bigint, value: RunValue, site: Site, isHeld: boolean): void {
+    const access = this.objects.access(address, store.value.type, value, store.text);
+    const entry = this.buffers?.of(thread).at(-1);
+    if (entry) entry.isHeld = isHeld;
+    this.buffers?.settle(thread);
+    if (!access) return;
+    if (entry && this.buffers!.of(thread).includes(entry)) {
+      this.buffered.set(entry, { ...access, actor: this.actors.get(thread)!, site, isHeld });
+      return this.note(thread, { kind: "buffer", ...access, isHeld }, site);
+    }
+    this.note(thread, { kind: "write", ...access }, site);
+    for (const echo of this.objects.echoesOf(address, access)) this.note(thread, { kind: "echo", ...echo }, site);
+  }
+
+  private flushed(entry: Buffered): void {
+    const origin = this.buffered.get(entry);
+    if (!this.buffered.delete(entry) || !origin) return;
+    const { actor, site } = origin;
+    const offsets = this.offsetsOf(entry.thread, site.statement);
+    this.journal.push({ ...origin, kind: "flush", offsets });
+    for (const echo of this.objects.echoesOf(entry.address, origin))
+      this.journal.push({ ...echo, kind: "echo", actor, site, offsets });
+  }
+
+  private allocated(
+    { target, storage, type }: ir.Allocate,
+    frame: Activation,
+    moment: Moment,
+    choices: Choices,
+  ): Thing {
+    const { memory } = this.machine;
+    const address = ir.bitsOf(frame.locals.get(target)!);
+    const size = memory.blockAt(memory.locate(address)[0])!.bytes.length;
+    const thing =
+      choices.reuse === undefined
+        ? this.objects.add(address, {
+            ...{ storage, size, name: storage === "stack" ? target.name : undefined },
+            type: storage === "heap" ? (choices.type ?? type) : type,
+            isInternal: storage === "stack" && (target.temporary || frame.code.procedure.origin === "library"),
+          })
+        : this.objects.locate(address)!.thing;
+    return Object.assign(thing, { size, allocated: moment });
+  }
+
+  private freed(thread: number, address: bigint, site: Site): void {
+    const thing = this.objects.locate(address)?.thing;
+    if (!thing) return;
+    thing.freed = { actor: this.actors.get(thread)!, site };
+    this.note(thread, { kind: "free", thing }, site);
+  }
+
+  private started(thread: number): Actor {
+    const [{ code, own }] = this.machine.stackOf(thread);
+    for (const [global, address] of own!) this.objects.addGlobal(address, global);
+    return this.enlist(thread, code.procedure);
+  }
+
+  private enlist(number: number, procedure: ir.Procedure, name = procedure.name): Actor {
+    const actor = { name, number, site: { span: procedure.span, statement: procedure.span } };
+    this.actors.set(number, actor);
+    this.cast.push(actor);
+    return actor;
+  }
+
+  private assigned(thread: number, operation: Operation, { code, locals }: Activation, site?: Site): void {
+    const local = "target" in operation ? operation.target : undefined;
+    const isDeclaration =
+      (operation.kind === "assign" && operation.value.kind === "indeterminate") ||
+      (operation.kind === "allocate" && operation.storage === "stack");
+    const isOpen = operation.kind === "call" && site;
+    if (!local || local.temporary || code.procedure.origin === "library" || isDeclaration || isOpen) return;
+    this.note(
+      thread,
+      { kind: "assign", local, held: this.objects.held(locals.get(local)!, local.type) },
+      site ?? operation.site,
+    );
+  }
+
+  /** The pieces of one call make one text. */
+  private print(stream: ir.Print["stream"], text: string): void {
+    const { thread, site } = this.printing!;
+    const last = this.journal.at(-1);
+    const goesOn = last?.kind === "print" && last.actor === this.actors.get(thread) && last.site.span === site.span;
+    if (goesOn && !last.text.endsWith("\n"))
+      this.journal.push({ ...this.journal.pop()!, text: last.text + text } as Entry);
+    else this.note(thread, { kind: "print", stream, text }, site);
+  }
+}
+
+export function pointerIn(operation: Operation): Expression | undefined {
+  return operation.kind === "free" ? operation.pointer : "address" in operation ? operation.address : undefined;
+}
+
+/** Whether the entry is certain to show that its statement ran. */
+function isTold({ kind }: Entry): boolean {
+  return kind === "step" || kind === "assign" || kind === "spawn" || kind === "print";
+}
+
+/** Jumps, the coming and going of variables, and the end of a thread are no steps to a reader. */
+function isNoteworthy(operation: Operation, isOutermost: boolean): boolean {
+  if (operation.kind === "jump") return !!operation.unless;
+  if (operation.kind === "assign") return operation.value.kind !== "indeterminate";
+  if (operation.kind === "return") return !isOutermost && textOf(operation.site.statement) !== "}";
+  return operation.kind !== "label" && (operation.kind !== "free" || operation.storage === "heap");
+}

@@ -44,7 +44,7 @@ export function schedule(
   const isUsers = (statement: Statement): boolean =>
     statement.kind === "assign"
       ? !statement.target.temporary && !reshapes(options, "slicing")
-      : !slices && ir.actsForUser(statement);
+      : !slices && (options.checks.has("races") ? ir.mayActForUser : ir.actsForUser)(statement);
   ir.slice(program, values, (statement) => isUsers(statement) || showsInLeaks(statement));
 
   const solo = ir.soloStatements(program);
@@ -81,12 +81,16 @@ export function schedule(
     for (const statement of all)
       if (ir.someStatement([statement], isStop) && statement.kind !== "if" && statement.kind !== "loop")
         movers.kinds.set(statement, "neither");
+  const waits = ir.hasTimedWaits(program) ? new ir.SlowWaits(program, threads) : undefined;
+  waits?.noteWaits();
   for (const procedure of running()) {
     if (isOn(options, "merging")) ir.deferCalls(procedure, movers.kinds, values);
     ir.leaveLabels(procedure, movers.kinds, values);
     if (options.checks.has("livelock")) markSpurious(procedure);
     ir.addYields(procedure, (statement) => movers.kinds.get(statement) ?? "both", options.atomicity ?? "access");
   }
+  waits?.noteSteps();
+  if (waits) values = analyse();
   temporal?.noteSteps(threads, (statement) => movers.kinds.has(statement));
   return { values, solo, halts, ordered, drainsAtReturns: !!buffering?.drainsAtReturns };
 }

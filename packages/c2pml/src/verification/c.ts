@@ -2,6 +2,7 @@
 
 import type { ModelOptions } from "@c2pml/backend";
 import type { Property } from "@c2pml/checker";
+import { hasTimedWaits } from "@c2pml/ir";
 import { printFormula, type Expression, type Formula, type Model } from "@c2pml/promela";
 import { STATEMENT_ATOMICITY, unreachedFromSites, violationFromStory, type Check } from "@c2pml/report";
 import { textOf, type Span } from "@c2pml/source";
@@ -63,20 +64,28 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
   });
 
   const goals: Goal[] = [];
+  const safetyChecks = new Set([...checks].filter((name) => name !== "livelock"));
   if (formula) {
-    const growing = modelWith({ checks: new Set([...checks].filter((name) => name !== "livelock")) });
+    const growing = modelWith({ checks: safetyChecks });
     goals.push(goal("ltl", growing, { kind: "claim", name: "property" }, options.ltl));
   }
   const deadlocks = !formula || checks.has("livelock");
-  const plain = modelWith({ formula: undefined });
+  // For livelock, a thread that sleeps looks at the locks that others wait for. A bad one is for its waiter to find.
+  const safetyOnly = checks.has("livelock") && hasTimedWaits(subject.program);
+  const plain = modelWith({ formula: undefined, checks: safetyOnly ? safetyChecks : checks });
   if (deadlocks) goals.push(goal("safety", plain, { kind: "safety" }));
   if (deadlocks && options.harness !== undefined && (options.memoryModel ?? "sc") !== "sc") {
-    const unjudged = goal("stores that outlast their calls", modelWith({ formula: undefined, unjudged: true }), {
-      kind: "safety",
-    });
+    const unjudged = goal(
+      "stores that outlast their calls",
+      modelWith({ formula: undefined, checks: safetyChecks, unjudged: true }),
+      {
+        kind: "safety",
+      },
+    );
     goals.push({ ...unjudged, isNeeded: () => plain.generated.drainsAtReturns });
   }
-  if (checks.has("livelock")) goals.push(goal("livelock", plain, { kind: "progress" }));
+  if (checks.has("livelock"))
+    goals.push(goal("livelock", safetyOnly ? modelWith({ formula: undefined }) : plain, { kind: "progress" }));
 
   const checksOff: Check[] = CHECKS.filter((name) => !checks.has(name));
   if (!deadlocks) checksOff.unshift("deadlock");

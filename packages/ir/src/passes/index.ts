@@ -7,7 +7,7 @@ export { inlineCalls, inlineLibrary, type Inlining } from "./inline.ts";
 export { promote } from "./promote.ts";
 export { isSame, mentions, propagate } from "./propagate.ts";
 export { prune } from "./prune.ts";
-export { actsForUser, detectRaces } from "./races.ts";
+export { actsForUser, detectRaces, mayActForUser } from "./races.ts";
 export { structureSections } from "./sections.ts";
 export { addShadows } from "./shadows.ts";
 export { slice } from "./slice.ts";

@@ -6,15 +6,16 @@
  *     x = 1;   ⟶   collide(&x); announce(&x); yield; retract(&x); x = 1;
  *
  * The library's own accesses never race, except those that it makes on the user's behalf, as `memcpy` does, and
- * those that initialize a lock or its like. Its other operations on such an object are atomic accesses.
+ * those that initialize a lock or its like. Its other operations on a lock are atomic accesses.
  */
 
 import type { Movers } from "../analysis/movers.ts";
 import { overlaps } from "../analysis/offsets.ts";
 import { accessSize } from "../analysis/footprints.ts";
+import { globalOf, type MemoryObject } from "../analysis/value.ts";
 import type { Values } from "../analysis/values.ts";
 import type { Procedure } from "../program.ts";
-import type { Probe, Statement } from "../statements.ts";
+import type { Load, Probe, Statement, Store } from "../statements.ts";
 import { isAccess, rewrite, type MemoryAccess } from "../walk.ts";
 import { insert } from "./steps.ts";
 
@@ -31,13 +32,28 @@ function synchronizes({ site }: Statement): boolean {
   return SYNCHRONIZES.test(site.library ?? "");
 }
 
-function isPlain(statement: Statement): statement is MemoryAccess {
-  if (statement.kind !== "load" && statement.kind !== "store") return false;
-  const initializes = synchronizes(statement) && statement.site.library!.endsWith("_init");
-  return statement.order === "plain" && (actsForUser(statement) || initializes);
+/** These fill in or read an object of the caller's, besides the library's own. */
+const TAKES_OBJECTS =
+  /^(pthread_(create|join|key_create|sigmask|\w*attr_\w+)|thrd_join|tss_create|sig\w+|clock_gettime|gettimeofday|time(spec_get)?|(clock_)?nanosleep)$/;
+
+/** Whether the statement may be an access that the user answers for. */
+export function mayActForUser(statement: Statement): boolean {
+  return actsForUser(statement) || TAKES_OBJECTS.test(statement.site.library!);
+}
+
+function isUsers(object: MemoryObject): boolean {
+  const global = globalOf(object);
+  return !global || (global.storage !== "ghost" && !global.span.file.bundled);
 }
 
 export function detectRaces({ body }: Procedure, { kinds, contended }: Movers, values: Values): void {
+  const isPlain = (statement: Statement): statement is Load | Store => {
+    if ((statement.kind !== "load" && statement.kind !== "store") || statement.order !== "plain") return false;
+    if (actsForUser(statement)) return true;
+    const name = statement.site.library!;
+    if (synchronizes(statement)) return name.endsWith("_init");
+    return TAKES_OBJECTS.test(name) && values.footprintOf(statement).objects.some(isUsers);
+  };
   const plain = [...contended].filter(isPlain).map((access) => values.footprintOf(access));
   const meetsPlain = (access: MemoryAccess): boolean => {
     const own = values.footprintOf(access);
@@ -46,9 +62,9 @@ export function detectRaces({ body }: Procedure, { kinds, contended }: Movers, v
   const mayRace = (statement: Statement): statement is MemoryAccess =>
     isAccess(statement) &&
     contended.has(statement) &&
-    (actsForUser(statement)
-      ? statement.kind === "load" || statement.kind === "store"
-      : synchronizes(statement) && statement.kind !== "await" && statement.kind !== "probe" && meetsPlain(statement));
+    statement.kind !== "await" &&
+    statement.kind !== "probe" &&
+    (actsForUser(statement) || (synchronizes(statement) && meetsPlain(statement)) || isPlain(statement));
   const probe = (access: MemoryAccess, purpose: Probe["purpose"]): Probe => {
     const { address, text, site } = access;
     return values.share(

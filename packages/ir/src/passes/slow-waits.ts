@@ -82,7 +82,8 @@ export class SlowWaits {
     const spawns = this.program.procedures.flatMap(invocationsIn).filter(({ kind }) => kind === "spawn");
     const roots = new Set([this.program.entry, ...spawns.map(calleeOf)]);
     for (const [procedure, self] of this.selves) {
-      const arrive = (place: number): Statement[] => code(this.site, (out) => out.set(this.places, [self], place));
+      const site = { ...this.site, span: procedure.span, statement: procedure.span };
+      const arrive = (place: number): Statement[] => code(site, (out) => out.set(this.places, [self], place));
       rewrite(procedure.body, (statement) => {
         if (isWaitMark(statement)) return this.marking(statement, self);
         return statement.kind === "return" && roots.has(procedure) ? [...arrive(ABSENT), statement] : undefined;

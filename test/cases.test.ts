@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import type { CheckOptions } from "../packages/c2pml/src/index.ts";
 import { CASES, type Case } from "./support/cases.ts";
 import { library } from "./support/product.ts";
@@ -39,4 +39,18 @@ test("the cases are found", () => expect(CASES.length).toBeGreaterThan(500));
 describe("as written", () => run(CASES));
 describe("with a process for each call", () => run(sample(9).filter(isC), { calls: "process" }));
 describe("without reductions", () => run(sample(11), { without: ["all"] }));
-describe.skipIf(!hasSpin)("checked by SPIN", () => run(sample(47), { engine: "spin" }));
+
+/** Every run of a Promela fixture and one of each verdict of each C file, or all of them with `C2PML_ALL_CASES=1`. */
+function forSpin(): Case[] {
+  const searched = sample(1).filter(({ verdict }) => verdict !== "error");
+  const isFirst = (each: Case): boolean =>
+    searched.find(({ sources, verdict }) => sources[0] === each.sources[0] && verdict === each.verdict) === each;
+  return searched.filter((each) => process.env.C2PML_ALL_CASES || !isC(each) || isFirst(each));
+}
+
+// gcc takes half a second over each of SPIN's verifiers, and tcc a tenth of that.
+describe.skipIf(!hasSpin || !has("tcc"))("checked by SPIN", () => {
+  beforeAll(() => void vi.stubEnv("CC", "tcc"));
+  afterAll(() => void vi.unstubAllEnvs());
+  run(forSpin(), { engine: "spin" });
+});

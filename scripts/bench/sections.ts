@@ -85,6 +85,26 @@ function scaling(): string {
   return table(["filter lock, one thread", ...FIGURES], rows);
 }
 
+/** Inputs that meet a limit in the front end, in the back end, in SPIN's compiler and among many harnesses. */
+function limits(): string {
+  const written = (lines: number): string => {
+    const path = join(SCRATCH, `limits-${lines}.c`);
+    writeFileSync(path, longProgram(lines));
+    return path;
+  };
+  const inputs = {
+    "500,000 lines": [written(500_000)],
+    "20,000 lines": [written(20_000)],
+    "2,000 lines, SPIN": [written(2000), "--engine", "spin"],
+    "`--harness-all 8`": [fixture("linear/lock-free-queue.c"), "--harness-all", "8"],
+  };
+  const rows = Object.entries(inputs).map(([name, words]) => [
+    name,
+    ...figures(verify([...words, "--timeout", "3", "--max-memory", "200M"])),
+  ]);
+  return table(["`--timeout 3 --max-memory 200M`", ...FIGURES], rows);
+}
+
 function spinExamples(): string {
   const names = readdirSync(SPIN_EXAMPLES, { recursive: true, encoding: "utf8" }).filter((name) =>
     name.endsWith(".pml"),
@@ -158,5 +178,6 @@ export const SECTIONS: Readonly<Record<string, () => string>> = {
   translation,
   filter: filterLock,
   scaling,
+  limits,
   examples: spinExamples,
 };

@@ -15,9 +15,8 @@ const OPTIONS: VerifyOptions[] = [
 
 async function agree(source, options: VerifyOptions): Promise<void> {
   const context = `with ${JSON.stringify(options)}:\n${source.text ?? source}`;
-  const own = await library.verify(source, { ...options, threads: 1, maxStates: 200_000 });
-  expect(own.verdict, context).not.toBe("error");
-  if (own.verdict === "inconclusive") return;
+  const own = await library.verify(source, { ...options, threads: 1, timeout: 60 });
+  expect(["verified", "violated"], `${"reason" in own ? own.reason : ""} ${context}`).toContain(own.verdict);
   const peer = await library.verify(source, { ...options, engine: "spin", timeout: 60 });
   expect(peer.verdict, context).toBe(own.verdict);
 }

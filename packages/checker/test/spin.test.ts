@@ -90,6 +90,65 @@ describe.skipIf(!has("spin", "gcc"))("with SPIN", () => {
     expect(await spin(text)).toMatchObject({ verdict: "verified" });
   });
 
+  test.each([
+    [
+      "names of every kind",
+      "verified",
+      'mtype = { EOF }; typedef FILE { byte errno }; FILE now; hidden byte depth; inline exit(x) { byte unix; unix = x } proctype S(byte char) { main: assert(char == EOF) } init { exit(now.errno); run S(EOF); printf("*/ %n") }',
+    ],
+    [
+      "division by -1",
+      "verified",
+      "int m = -2147483647, d = -1, q = 7 / d; init { m--; assert(m % d == 0 && m / d < 0 && m / -1 == m && q == -7) }",
+    ],
+    [
+      "shifts out of range",
+      "verified",
+      "int s = 33, n = -1; init { assert(1 << s == 2 && -8 >> s == -4 && 1 << n < 0 && s << 32 == s) }",
+    ],
+    ["an initial value that is cut", "verified", "byte z = 300; init { assert(z == 44) }"],
+    ["an initial value that fails", "division-by-zero", "byte z; active proctype p() { int q = 1 / z; skip }"],
+    [
+      "queries of a channel in any place",
+      "verified",
+      "chan c = [1] of { byte }; init { bit b; assert(!full(c)); c ! 1; b = nfull(c); assert(!b && full(c) && !empty(c)) }",
+    ],
+    ["a poll of a rendezvous", "verified", "chan c = [0] of { bit }; init { if :: c?[1] -> assert(false) :: else fi }"],
+    ["a loop that does nothing", "verified", "init { do :: skip od }"],
+    ["an endless d_step", "verified", "byte x; active proctype p() { d_step { do :: x++ od } } init { x = 3 }"],
+    [
+      "a failure beside an endless d_step",
+      "assertion",
+      "byte x; init { x = 3; assert(x == 4) } active proctype p() { d_step { x == 0; do :: x++ od } }",
+    ],
+    [
+      "a far way out of an atomic loop",
+      "assertion",
+      "byte a, b; init { atomic { do :: a++ :: b = (b + 1) % 7 :: a == 200 && b == 6 -> break od }; assert(false) }",
+    ],
+    [
+      "loops that only a hidden variable ends",
+      "assertion",
+      "hidden int i; init { d_step { do :: i < 5000 -> i++ :: else -> break od; skip }; atomic { do :: i > 0 -> i-- :: else -> break od }; assert(false) }",
+    ],
+  ])("both engines agree on %s", async (_, outcome, text) => {
+    if (has("tcc")) vi.stubEnv("CC", "tcc");
+    for (const engine of [search, searchWithSpin]) {
+      const result = await engine(parse(text), { property: SAFETY, timeoutSeconds: 60 });
+      expect(result.verdict === "violated" ? result.counterexample.kind : result.verdict).toBe(outcome);
+    }
+  });
+
+  test("an atomic sequence with no way out proves no formula", async () => {
+    const result = await spin("byte a; init { atomic { do :: a++ od } }", { property: formula("<> a == 7") });
+    expect(result).toMatchObject({ verdict: "inconclusive", cause: "divergence" });
+  });
+
+  test("CC may have arguments", async () => {
+    vi.stubEnv("CC", `env 'UNUSED=a b' gcc -pipe`);
+    expect(await spin("init { skip }")).toMatchObject({ verdict: "verified" });
+  });
+
   test("a false promise of exclusive use costs only the reduction", async () => {
     const text = "chan c = [2] of { bit }; active [2] proctype p() { xs c; c ! 1 }";
     expect(await spin(text)).toMatchObject({ verdict: "verified" });

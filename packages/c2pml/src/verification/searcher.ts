@@ -147,6 +147,8 @@ export class Searcher {
     const { maxMemory, maxStates, timeout, swarm } = this.options;
     switch (cause) {
       case "memory":
+        if (this.limits.metHeapLimit)
+          return "Node's heap is full; NODE_OPTIONS=--max-old-space-size=MEGABYTES raises its limit";
         if (addressLimits().length > 0 && maxMemory === undefined)
           return "the search ran out of the memory that 'ulimit' allows; raise that, or try --bitstate, which needs little";
         if (

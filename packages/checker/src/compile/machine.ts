@@ -19,7 +19,7 @@ interface Memory {
 
 /** TypeScript declares this only along with the DOM. */
 declare const WebAssembly: {
-  readonly Memory: new (limits: { initial: number }) => Memory;
+  readonly Memory: new (limits: { initial: number; maximum: number }) => Memory;
   readonly Module: new (bytes: Uint8Array) => object;
   readonly Instance: new (module: object, imports: object) => { readonly exports: Entries };
 };
@@ -144,7 +144,9 @@ export class Machine {
 
 function allocate(bytes: number): Memory {
   try {
-    return new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
+    // Without a maximum the engine tries to reserve 4 GB, and under `ulimit` collects garbage many times to find them.
+    const pages = Math.ceil(bytes / PAGE_BYTES);
+    return new WebAssembly.Memory({ initial: pages, maximum: pages });
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     throw new Cutoff("memory");

@@ -21,6 +21,9 @@ const OVERDRAFT = 1.05;
 /** A limit that Node itself, or the program that uses the library, has used up still leaves room for a small run. */
 const LEAST_ROOM = 48 * MEGABYTE;
 
+/** The part of the heap's limit that only new objects may use. */
+const YOUNG_BYTES = 48 * MEGABYTE;
+
 /** More than the engine can allocate. */
 const BYTES_PER_MS = MEGABYTE;
 const [SHORTEST_TRIAL_MS, LONGEST_TRIAL_MS] = [100, 2000];
@@ -47,6 +50,8 @@ export class Limits {
   /** What the process can have, whatever it is allowed. */
   readonly machineBytes = machineBytes();
   readonly ceiling: number;
+  /** Whether the last stage that ran out of memory met the limit of the engine's heap, and not `ceiling`. */
+  metHeapLimit = false;
   private readonly started = now();
 
   constructor(
@@ -83,15 +88,21 @@ export class Limits {
     const ceiling = this.stageCeiling();
     return paced(stage, () => {
       if (now() >= this.deadline) throw new Cutoff("time");
-      if (process.memoryUsage.rss() > ceiling || addressRoom() < ADDRESS_MARGIN) throw new Cutoff("memory");
+      if (process.memoryUsage.rss() > ceiling || addressRoom() < ADDRESS_MARGIN) throw this.tooLarge(ceiling);
     });
+  }
+
+  private tooLarge(ceiling: number): Cutoff {
+    this.metHeapLimit = ceiling < this.ceiling && process.memoryUsage.rss() > ceiling;
+    return new Cutoff("memory");
   }
 
   /** A stage fills the engine's heap, which has a limit of its own. */
   private stageCeiling(): number {
     const size = sizeWithin(this.ceiling);
     const heap = process.getBuiltinModule("node:v8").getHeapStatistics();
-    return Math.min(this.ceiling, size - heap.total_physical_size + 0.75 * heap.heap_size_limit);
+    const lasting = Math.max(heap.heap_size_limit - YOUNG_BYTES, heap.heap_size_limit / 2);
+    return Math.min(this.ceiling, size - heap.total_physical_size + 0.75 * lasting);
   }
 
   /** For how long work may run unwatched, if at all. */
@@ -118,7 +129,7 @@ export class Limits {
     } catch (error) {
       const { code } = Object(error) as NodeJS.ErrnoException;
       if (guard?.release() || (error instanceof RangeError && TOO_LARGE.test(error.message)))
-        throw new Cutoff("memory");
+        throw this.tooLarge(ceiling);
       if (code === "ERR_SCRIPT_EXECUTION_INTERRUPTED") return passOnInterrupt();
       if (code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
       if (trial < left) return undefined;

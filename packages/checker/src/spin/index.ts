@@ -5,6 +5,7 @@
 
 import type { Expression, Formula, Model } from "@c2pml/promela";
 import { fail, placeOf } from "@c2pml/source";
+import { planSearch } from "../analysis/plan.ts";
 import type { SearchOptions, SearchResult, Statistics } from "../interface.ts";
 import { Cutoff, type Cause } from "../limits/cutoff.ts";
 import { Limits } from "../limits/limits.ts";
@@ -13,6 +14,8 @@ import { buildProgram } from "../model/build.ts";
 import { formulaFor } from "../model/claims.ts";
 import { premisesOf } from "../model/premises.ts";
 import { search } from "../search/search.ts";
+import { Space } from "../search/space.ts";
+import { replayRun } from "../trace/replay.ts";
 import { replayTrail } from "../trace/trail.ts";
 import { spinInput, type SpinInput } from "./input.ts";
 import { TURNED_BACK } from "./loops.ts";
@@ -77,7 +80,17 @@ class SpinSearch {
     // This also finds the model's errors, which we put more clearly than SPIN does.
     const program = limits.hold(() => buildProgram(model, options.property));
     const input = limits.hold(() => spinInput(model, options.property, options.fair ?? false));
-    const { ending, output } = await this.verify(input, options);
+    let verification: Verification;
+    try {
+      verification = await this.verify(input, options);
+    } catch (error) {
+      // SPIN's verifier crashes if an initial value cannot be computed, which the empty run shows.
+      const plan = limits.hold(() => planSearch(model, options));
+      const counterexample = limits.hold(() => (Space.create(plan) ? undefined : replayRun(plan, { moves: [] })));
+      if (!counterexample) throw error;
+      return { verdict: "violated", counterexample, statistics: this.statistics(figuresOf("")) };
+    }
+    const { ending, output } = verification;
     const statistics = this.statistics(figuresOf(output));
     switch (ending) {
       case "violation":

@@ -16,12 +16,16 @@ const HELD_BACK = /(if \(!(?:provided\(II, ot, tt|highest_priority\(.*, II), t\)
 /** A fair search takes a state on its stack for a new one, again and again, whenever the fairness counter is 0. */
 const SEEN_AGAIN = "(!fairness || now._cnt[1] <= 1)";
 
+/** It takes a poll of a rendezvous channel for an error, where the answer is simply that there is no message. */
+const POLL_REFUSED = /^not_RV\(int from\)\s*\{/m;
+
 export function mend(workspace: Workspace): void {
   const edit = (name: string, change: (text: string) => string): void =>
     workspace.write(name, change(withMarksAsCalls(workspace.read(name))));
   edit("pan.h", (header) => header + OPERATORS_IN_C + LOOPS_IN_C);
   edit("pan.c", (program) =>
     searchTurningBack(program, workspace.read("pan.h"))
+      .replace(POLL_REFUSED, "$& return 1;")
       .replace(HELD_BACK, "$1tt = 0;")
       .replaceAll(SEEN_AGAIN, SEEN_AGAIN.replace("<=", "==")),
   );

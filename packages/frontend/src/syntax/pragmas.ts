@@ -1,7 +1,7 @@
 /** Takes out the tokens that may stand anywhere: `__extension__`, and `#pragma pack`, whose effect it records. */
 
 import type { Token } from "@c2pml/preprocessor";
-import { fail } from "@c2pml/source";
+import { fail, pace } from "@c2pml/source";
 
 export function withoutPragmas(all: readonly Token[]): { tokens: Token[]; packs: Map<Token, number> } {
   const tokens: Token[] = [];
@@ -23,6 +23,7 @@ export function withoutPragmas(all: readonly Token[]): { tokens: Token[]; packs:
   };
 
   for (let index = 0; index < all.length; index++) {
+    pace();
     const token = all[index];
     if (token.text === "__c2pml_pragma_pack") {
       const start = index + 1;

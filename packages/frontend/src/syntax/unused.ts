@@ -4,6 +4,7 @@
  */
 
 import type { Token } from "@c2pml/preprocessor";
+import { pace } from "@c2pml/source";
 import { RESERVED } from "./keywords.ts";
 
 interface Range {
@@ -33,7 +34,10 @@ export function withoutUnused(tokens: readonly Token[]): readonly Token[] {
     }
   }
   for (const name of mentioned) declaring.get(name)?.forEach(keep);
-  return tokens.filter((_, index) => kept[index]);
+  return tokens.filter((_, index) => {
+    pace();
+    return kept[index];
+  });
 }
 
 /** The declaration that begins at `start`, with at least the names and tags that it declares. */

@@ -15,7 +15,7 @@ import type { FunctionDefinition } from "../link/linker.ts";
 import { describe } from "../syntax/describe.ts";
 import type { Expression } from "../syntax/tree.ts";
 import { INT, UNSIGNED_LONG, sizeOf, type ArrayType } from "../types/types.ts";
-import { argument, given, type Call } from "./builtin.ts";
+import { argument, given, knownAs, type Call } from "./builtin.ts";
 
 /** The bytes that are left in an array from some place in it, as an `int` that is not negative. */
 interface Room {
@@ -96,8 +96,6 @@ export function checkBlocks(call: Call, pointers: readonly number[], sizeIndex: 
   }
 }
 
-const renamed = new WeakMap<FunctionDefinition, FunctionDefinition>();
-
 /**
  * Calls the form of a library function that also takes the room at each of its strings, or -1 where that is unknown.
  * Traces and messages know it by the function's own name.
@@ -110,7 +108,6 @@ export function callWithin(
 ): Value {
   const { unit } = (cx.linker.fromLibrary(name) as FunctionDefinition).cx;
   const bounded = cx.linker.entity(unit, `${name.replace(/^__c2pml_/, "")}_within`).definition as FunctionDefinition;
-  if (!renamed.has(bounded)) renamed.set(bounded, { ...bounded, name, procedure: undefined });
   const sizes = rooms.map((room) => valueOf(INT, room?.bytes ?? ir.constant(-1)));
-  return callDefinition(cx, renamed.get(bounded)!, [...values, ...sizes], span);
+  return callDefinition(cx, knownAs(bounded, name), [...values, ...sizes], span);
 }

@@ -2,6 +2,7 @@
 
 import type * as ir from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
+import type { FunctionDefinition } from "../link/linker.ts";
 import { NOTHING, type Context, type MemoryPlace, type Place, type Value } from "../lower/context.ts";
 import { condition, convert } from "../lower/conversions.ts";
 import { dereference } from "../lower/places.ts";
@@ -62,6 +63,15 @@ export function literal(call: Call, index: number): string | undefined {
 
 export function message(call: Call, index: number): string {
   return Buffer.from(literal(call, index) ?? "", "latin1").toString();
+}
+
+const renamed = new WeakMap<FunctionDefinition, FunctionDefinition>();
+
+/** A variant of a model, which traces and messages know by the name of the function that it stands for. */
+export function knownAs(definition: FunctionDefinition, name: string): FunctionDefinition {
+  if (definition.name === name) return definition;
+  if (!renamed.has(definition)) renamed.set(definition, { ...definition, name, procedure: undefined });
+  return renamed.get(definition)!;
 }
 
 type Unplaced<Statement> = Statement extends unknown ? Omit<Statement, "site"> : never;

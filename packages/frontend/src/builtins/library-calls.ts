@@ -7,13 +7,13 @@
  */
 
 import * as ir from "@c2pml/ir";
-import type { FunctionDefinition, Linker } from "../link/linker.ts";
+import type { Linker } from "../link/linker.ts";
 import { callDefinition } from "../lower/calls.ts";
 import { integerValue, valueOf, type Value } from "../lower/context.ts";
 import { convert } from "../lower/conversions.ts";
 import { lowerValue } from "../lower/expressions.ts";
 import { LONG, VOID_POINTER, isScalar } from "../types/types.ts";
-import type { Builtin, Builtins, Call } from "./builtin.ts";
+import { knownAs, type Builtin, type Builtins, type Call } from "./builtin.ts";
 import { namedStream } from "./printing.ts";
 
 /** Whether the program names something other than to declare it. All its files are declared before this is asked. */
@@ -23,15 +23,12 @@ export function uses({ defined }: Linker, name: string): boolean {
   return false;
 }
 
-const renamed = new WeakMap<FunctionDefinition, FunctionDefinition>();
-
 /** Calls a function of the library, which traces show by the name of the call. */
 function callAs({ cx, name, span }: Call, model: string, values: readonly Value[]): Value | undefined {
   const definition = cx.linker.fromLibrary(model);
   if (definition?.kind !== "function") return undefined;
   if (!definition.type.parameters.every((_, index) => values[index] && isScalar(values[index].type))) return undefined;
-  if (!renamed.has(definition)) renamed.set(definition, model === name ? definition : { ...definition, name });
-  return callDefinition(cx, renamed.get(definition)!, values, span);
+  return callDefinition(cx, knownAs(definition, name), values, span);
 }
 
 const isUsers = ({ cx }: Call): boolean => cx.mode === "run" && !cx.unit.library;

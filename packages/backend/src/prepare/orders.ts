@@ -42,8 +42,9 @@ export class OpenOrders {
   }
 
   /**
-   * Two events matter if other threads can notice both. So do two of which one takes away what shelters the other: it
-   * takes or releases a lock, publishes an object, or starts or joins a thread.
+   * Two events matter if other threads can notice both, unless both just load values to print: whatever can go wrong in
+   * one such load can in any order. So do two of which one takes away what shelters the other: it takes or releases a
+   * lock, publishes an object, or starts or joins a thread.
    */
   noteMovers(program: Program, solo: ReadonlySet<Statement>, moversWithout: MoversWithout): void {
     const { effects } = this;
@@ -59,7 +60,9 @@ export class OpenOrders {
     };
     const among = (test: (statement: Statement) => boolean): Test => effects.leadingTo(accompanied.filter(test));
 
-    const isNoticed = effects.leadingTo(noticed(movers));
+    const isShown = onlyShown(all);
+    const isNoticed = effects.leadingTo(noticed(movers).filter((statement) => !isShown(statement)));
+    const glances = effects.leadingTo(noticed(movers).filter(isShown));
     const locks = among(({ kind }) => ["acquire", "release", "section", "await"].includes(kind));
     const manages = effects.making(({ kind }) => kind === "spawn" || kind === "join");
     const publishes = among((statement) => statement.kind === "store" && movers.contended.has(statement));
@@ -67,7 +70,7 @@ export class OpenOrders {
     const fences = among((statement) => buffers && isFence(statement));
     const isVisible: Test = (event) => [isNoticed, locks, manages, fences].some((test) => test(event));
     const rules: [Test, Test][] = [
-      [isVisible, isVisible],
+      [isVisible, (event) => isVisible(event) || glances(event)],
       [locks, exposedWithout("locks", "unpublished")],
       [publishes, exposedWithout("unpublished")],
       [manages, exposedWithout("solo", "locks", "unpublished")],
@@ -90,6 +93,17 @@ export class OpenOrders {
       return false;
     });
   }
+}
+
+/** A test for the loads whose values go nowhere but into the output. */
+function onlyShown(all: readonly Statement[]): (statement: Statement) => boolean {
+  const used = new Set<ir.Local>();
+  const use = (statement: Statement): void => ir.forEachUse(statement, (local) => used.add(local));
+  for (const statement of all)
+    if (statement.kind === "assign" ? statement.target.pinned : statement.kind !== "print") use(statement);
+  const assignments = ir.groupBy(all, (statement) => (statement.kind === "assign" ? statement.target : undefined));
+  for (const local of used) assignments.get(local)?.forEach(use);
+  return (statement) => statement.kind === "load" && !statement.target.pinned && !used.has(statement.target);
 }
 
 function isFence(statement: Statement): boolean {

@@ -6,7 +6,6 @@
 import { calleeOf, recursiveProcedures } from "../analysis/calls.ts";
 import { groupBy, remembered } from "../analysis/components.ts";
 import { dissect } from "../analysis/footprints.ts";
-import { freshness } from "../analysis/fresh.ts";
 import { keyOfExtent, overlaps, type Extent } from "../analysis/offsets.ts";
 import { allocationOf, type MemoryObject } from "../analysis/value.ts";
 import type { Values } from "../analysis/values.ts";
@@ -14,6 +13,7 @@ import type { Procedure, Program } from "../program.ts";
 import type { Statement } from "../statements.ts";
 import { allStatements, innermost, isAccess, someStatement } from "../walk.ts";
 import type { Event } from "./events.ts";
+import { freshAccesses } from "./fresh-blocks.ts";
 
 /** An extent is absent for the whole object. */
 type Touches = Map<MemoryObject, Map<string, { readonly writes: boolean; readonly extent?: Extent }>>;
@@ -63,18 +63,20 @@ export class Effects {
     return this.making((statement) => origins.has(originOf(statement)));
   }
 
-  /** Holds only while the program is unchanged. `analyse` is called at most once, and only if something is written. */
+  /** Holds only while the program is unchanged. `analyse` is called at most once, and only where it is needed. */
   conflicts(analyse: () => Values): Conflicts {
     const mayWrite = this.making(writes);
     const mayTouch = this.making((statement) => isAccess(statement) || writes(statement) || isHeapBlock(statement));
+    let values: Values | undefined;
     const mayEnd = this.making(
-      (statement) => statement.kind === "exit" || statement.kind === "assume" || this.neverReturns(statement),
+      (statement) =>
+        (statement.kind === "exit" || statement.kind === "assume" || this.neverReturns(statement)) &&
+        (values ??= analyse()).canRun(statement),
     );
-    const stops = (event: Event): boolean => mayEnd(event) || jumpsOut(event);
+    const stops = (event: Event): boolean => mayEnd(event) || jumpsOut(event.statements);
     const [allocates, frees] = (["allocate", "free"] as const).map((kind) =>
       this.making((statement) => statement.kind === kind && isHeapBlock(statement)),
     );
-    let values: Values | undefined;
     let touchesOf: ((event: Event) => Touches) | undefined;
     return (first, second) => {
       // What would have gone wrong in the one is not seen once the other has ended the run.
@@ -89,6 +91,7 @@ export class Effects {
   }
 
   private neverReturns(statement: Statement): boolean {
+    if (statement.kind === "loop") return !jumpsOut(statement.body);
     const callee = statement.kind === "call" ? calleeOf(statement) : undefined;
     return !!callee && !this.bodies.get(callee)!.some(({ kind }) => kind === "return");
   }
@@ -117,10 +120,11 @@ export class Effects {
         remembered(touches, object, () => new Map()).set(key, { writes: writes(statement), extent });
     };
     // A callee's own variables, and the blocks that it has not yet shown to anyone, are other ones in each call.
+    const freshIn = freshAccesses();
     const visible = new Map<Procedure, Statement[]>();
     const visibleIn = (callee: Procedure): Statement[] =>
       remembered(visible, callee, () => {
-        const { unpublished } = freshness(callee);
+        const unpublished = values.options.reusesBlocks ? new Set() : freshIn(callee);
         const body = this.bodies.get(callee)!;
         const frame = new Set(body.flatMap((own) => (own.kind === "allocate" && !isHeapBlock(own) ? own.target : [])));
         return body.filter((statement) => {
@@ -148,8 +152,8 @@ function isHeapBlock(statement: Statement): boolean {
   return "storage" in statement && statement.storage === "heap";
 }
 
-/** A statement expression may hold a `return`, `break` or `goto`. */
-function jumpsOut({ statements }: Event): boolean {
+/** Whether they hold a `return`, or a jump to somewhere else, as a statement expression may. */
+function jumpsOut(statements: readonly Statement[]): boolean {
   const leaves = (jump: Statement): boolean =>
     jump.kind === "goto" && !someStatement(statements, (mark) => mark.kind === "label" && mark.label === jump.label);
   return someStatement(statements, (statement) => statement.kind === "return" || leaves(statement));

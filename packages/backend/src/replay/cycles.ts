@@ -22,8 +22,9 @@ export interface Property {
 export function livelock(director: Director, script: Script): Ending {
   director.follow(script.directions);
   const ending = goRound(director, script, () => {});
-  const running = [...script.cycle!.threads].filter((thread) => script.standing.has(thread));
-  const site = script.standing.get([...script.standing.keys()].find((thread) => running.includes(thread))!);
+  const running = director.stage.machine.running().filter((thread) => script.cycle!.threads.has(thread));
+  if (running.length === 0) throw new Divergence("no thread runs for ever");
+  const site = script.standing.get(running[0]) ?? director.stage.siteOf(running[0]);
   return { ...ending, site, starving: running.map((thread) => director.stage.actors.get(thread)!) };
 }
 
@@ -126,11 +127,12 @@ function signatureOf({ machine, buffers }: Stage): string {
 function catchUp(director: Director, thread: number, standing: Site | undefined): void {
   const { stage } = director;
   director.release(thread);
-  if (!standing) return void director.runUntil(thread, () => false);
   const trial = stage.machine.copy({ port: undefined, print: undefined });
-  const isThere = (machine: Machine): boolean => stage.siteOf(thread, machine).statement === standing.statement;
+  const isThere = (machine: Machine): boolean =>
+    machine.stackOf(thread).length === 0 ? !standing : stage.siteOf(thread, machine).statement === standing?.statement;
   for (let steps = 0; !isThere(trial); steps++)
-    if (steps > director.patience || trial.step(thread, standing) || trial.stackOf(thread).length === 0) return;
+    if (steps > director.patience || trial.stackOf(thread).length === 0 || trial.step(thread, stage.siteOf(thread)))
+      return;
   director.runUntil(thread, () => isThere(stage.machine));
 }
 

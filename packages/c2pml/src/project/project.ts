@@ -43,7 +43,7 @@ function fieldsAt<Shape>(json: JsonFile, path: JsonPath, value: unknown, fields:
   return value as Shape;
 }
 
-function checksIn(file: string): Check[] {
+export function checksIn(file: string): Check[] {
   const json = readJson(file);
   const version = isRecord(json.value) ? json.value.version : undefined;
   if (typeof version === "number" && version > PROJECT_VERSION) {

@@ -18,7 +18,7 @@ function outcomesOf(text: string, orders: "every" | "usual"): number[] {
   );
 }
 
-test.each(seeds(30))("the core of expression %i has just the orders that C allows", (seed) => {
+test.each(seeds(20))("the core of expression %i has just the orders that C allows", (seed) => {
   const { text, outcomes } = randomTrial(new Dice(seed));
   expect(validate(openOrders(compiled(text), () => true)), text).toEqual([]);
   expect(outcomesOf(text, "every").sort(), text).toEqual(outcomes.toSorted());

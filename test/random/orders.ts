@@ -45,11 +45,11 @@ function randomTerm(dice: Dice, size: number, used: Map<Variable, "read" | "writ
     (!used.has(of) || (use === "read" && used.get(of) === "read")) && !!used.set(of, use);
   const part = (share: number): Term => randomTerm(dice, share, used);
   if (size <= 1) {
-    if (dice.oneIn(6) && takes("written")) return { kind: "increment", of };
+    if (dice.oneIn(4) && takes("written")) return { kind: "increment", of };
     if (dice.oneIn(4)) return { kind: dice.pick("move", "exchange"), of, operand: value(dice.between(5, 7)) };
     return { kind: !dice.oneIn(6) && takes("read") ? "read" : "load", of };
   }
-  if (dice.oneIn(4) && takes("written")) return { kind: dice.pick("=", "+="), of, operand: part(size - 1) };
+  if (dice.oneIn(3) && takes("written")) return { kind: dice.pick("=", "+="), of, operand: part(size - 1) };
   if (dice.oneIn(8)) return { kind: dice.pick("move", "exchange"), of, operand: part(size - 1) };
   if (size > 2 && dice.oneIn(6)) return { kind: "?:", test: part(1), left: part(size - 2), right: part(1) };
   const share = dice.between(1, size - 1);
@@ -170,9 +170,20 @@ function steps(term: Term, world: World): [Term, World][] {
   }
 }
 
+/** One with few outcomes would seldom show that an order is missing. */
 export function randomTrial(dice: Dice): Trial {
-  const term = randomTerm(dice, dice.between(2, 5), new Map());
-  const others = dice.oneIn(4) ? [] : dice.some(2, 3, () => ({ of: dice.pick(...VARIABLES), reads: dice.oneIn(3) }));
+  for (;;) {
+    const trial = anyTrial(dice);
+    if (trial.outcomes.length >= 4) return trial;
+  }
+}
+
+function anyTrial(dice: Dice): Trial {
+  const used = new Map<Variable, "read" | "written">();
+  const term = randomTerm(dice, dice.between(3, 5), used);
+  // The other thread watches what the expression writes, and changes what it reads.
+  const meddling = [...used].map(([of, use]) => ({ of, reads: use === "written" }));
+  const others = dice.oneIn(5) ? [] : dice.oneIn(2) ? meddling : meddling.reverse();
   const start = { a: 0, b: 1, c: dice.below(2), d: 2 };
 
   const outcomes = new Set<number>();

@@ -53,6 +53,14 @@ test.each([
   expect((await library.translate(program(body))).text).not.toContain("lies_below");
 });
 
+test("a trace says which order it assumes", async () => {
+  const result = await library.verify(program("assert(p > q);"));
+  const effects = result.violation.trace.flatMap((step) => step.effects);
+  expect(effects.filter(({ kind }) => kind === "order")).toEqual([
+    { kind: "order", lower: "char#12", upper: "char#11" },
+  ]);
+});
+
 test("an order is searched, and needs no warning", async () => {
   const source = program("assert((p < q) == (p - q < 0));");
   const result = await library.verify(source);

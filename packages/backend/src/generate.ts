@@ -16,7 +16,7 @@ import { asExpression, formSteps, tidyWords } from "./finish.ts";
 import { mapAtoms } from "./formulas.ts";
 import { Helpers, type Context } from "./memory/context.ts";
 import { lowerMemory } from "./memory/lower.ts";
-import { Order, choosesOrders } from "./memory/order.ts";
+import { Order, choosesOrders, orderedObjects } from "./memory/order.ts";
 import { planLayout } from "./memory/plan.ts";
 import { Processes } from "./memory/processes.ts";
 import { Survey } from "./memory/survey.ts";
@@ -57,7 +57,8 @@ function translate(source: Program, options: ModelOptions, orders: OpenOrders): 
   const site = { span, statement: span };
   const [storage, often, helpers] = [new Storage(site), ir.frequencies(program), new Helpers(site)];
   const [survey, addresses] = [new Survey(program, values), ir.findAddressUses(program, values, often)];
-  if (choosesOrders(options)) survey.order(addresses);
+  if (addresses.bits || choosesOrders(options))
+    survey.showPlaces([...orderedObjects(addresses, options), ...addresses.inFormula]);
   const skew = addresses.bits ? (options.skew ?? 1) : 0;
   const layout = planLayout(values, storage, { options, often, threads: threads.count, survey, values, skew });
   const parts = { options, values, often, layout, storage, helpers };
@@ -122,6 +123,8 @@ function translate(source: Program, options: ModelOptions, orders: OpenOrders): 
     dependsOnLayoutAt: addresses.bits ?? (choosesOrders(options) ? addresses.distance : undefined),
     dependsOnSkew: addresses.alignment,
     sourceMap: new ModelMap({
+      layout,
+      reordered: context.order.operators,
       emitted,
       offsets,
       source,

@@ -4,7 +4,7 @@
  */
 
 import type { Site } from "@c2pml/ir";
-import type { Family, Region } from "./memory/layout.ts";
+import type { Family } from "./memory/layout.ts";
 import type { Cue } from "./trace/cues.ts";
 
 export type Note =
@@ -16,7 +16,7 @@ export type Note =
   | { readonly kind: "fresh" }
   | { readonly kind: "lock" | "unlock" }
   /** The statement prints two slots: the object in the first has been chosen to lie below that in the second. */
-  | { readonly kind: "order"; readonly region: Region }
+  | { readonly kind: "order" }
   /** The statement prints that a call of the harness starts or ends. */
   | { readonly kind: "history" };
 

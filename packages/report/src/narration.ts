@@ -56,6 +56,8 @@ export function narrator(violation: Violation): (index: number) => Phrase[] {
       case "lock":
       case "unlock":
         return { text: `${effect.kind}s ${effect.name}`, tone: "sync" };
+      case "order":
+        return { text: `${effect.lower} lies below ${effect.upper}`, tone: "alert", aside: "assumed" };
       case "spawn":
         return { text: `starts ${effect.thread}`, tone: "sync" };
       case "print":

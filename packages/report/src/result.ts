@@ -220,6 +220,8 @@ export type Effect =
   | ({ readonly kind: "write" | "buffer" | "flush" } & Access)
   | { readonly kind: "allocate" | "free"; readonly object: string; readonly storage: "heap" | "stack" }
   | { readonly kind: "lock" | "unlock"; readonly name: string }
+  /** The run takes one object to lie below another in memory, which C leaves open. */
+  | { readonly kind: "order"; readonly lower: string; readonly upper: string }
   | { readonly kind: "spawn"; readonly thread: string }
   | { readonly kind: "print"; readonly stream: "stdout" | "stderr"; readonly text: string }
   /** A call of the harness starts or ends. Such a step has no other effect. */

@@ -63,8 +63,7 @@ export class Heap {
       out.add({ kind: "call", target: found, callee: this.allocator(family, pool), arguments: [], site: out.site });
       slot = ir.variable(found);
     } else {
-      if (often.ofStatement(statement, object.procedure!) > 1)
-        this.context.order.forget(family.region, pool, slot, out);
+      if (often.ofStatement(statement, object.procedure!) > 1) this.context.order.forget(pool, slot, out);
       if (family.valid) revive(family, slot, out);
     }
 
@@ -186,7 +185,7 @@ export class Heap {
           );
         else out.limit(isRoom, "the number of allocations", { name: "allocations", size });
         if (used) out.store(used, ir.plus(ir.variable(slot), 1 - firstSlot));
-        else this.context.order.forget(family.region, pool, ir.variable(slot), out);
+        else this.context.order.forget(pool, ir.variable(slot), out);
         if (reuses && options.checks.has("uninit")) fill(family.columns, ir.variable(slot), "indeterminate", out);
         out.site = site;
       };

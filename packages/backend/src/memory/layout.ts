@@ -11,7 +11,17 @@
  */
 
 import * as ir from "@c2pml/ir";
-import type { Bound, Expression, Global, MemoryObject, Offsets, Procedure, ScalarType, Type } from "@c2pml/ir";
+import type {
+  Bound,
+  Expression,
+  Global,
+  MemoryObject,
+  Offsets,
+  Placement,
+  Procedure,
+  ScalarType,
+  Type,
+} from "@c2pml/ir";
 
 export interface Region {
   readonly families: Family[];
@@ -24,6 +34,8 @@ export interface Region {
   slack: number;
   /** Its pointers are also integers, so they count in bytes and stay clear of small numbers. */
   readonly exposed: boolean;
+  /** The program can tell where its objects lie, so a replay must put them in the same places. */
+  readonly placed: boolean;
   /** A scan of memory may miss some of its pointers. */
   readonly disguised: boolean;
   firstSlot: number;
@@ -99,6 +111,18 @@ export function regionOf(layout: Layout, objects: readonly MemoryObject[]): Regi
 /** The pointer to the start of the object in a slot. */
 export function addressOf({ window }: Region, { skew }: Pool, slot: number): number {
   return slot * window + skew;
+}
+
+export function poolAt({ pools }: Family, slot: number): Pool {
+  return pools.findLast(({ firstSlot }) => firstSlot <= slot)!;
+}
+
+/** Where a replay is to put the object in a slot, if that matters. */
+export function placementOf(family: Family, slot: number): Placement | undefined {
+  const { region } = family;
+  if (!region.placed) return undefined;
+  const from = BigInt(slot * region.window - region.margin);
+  return { address: BigInt(addressOf(region, poolAt(family, slot), slot)), from, to: from + BigInt(region.window) };
 }
 
 /** The slot whose window a `long` lies in. */

@@ -12,13 +12,13 @@
  */
 
 import * as ir from "@c2pml/ir";
-import type { AddressUses, Bound, Code, Expression, Global } from "@c2pml/ir";
+import type { AddressUses, Bound, Code, Expression, Global, MemoryObject } from "@c2pml/ir";
 import { boundOf } from "../bounds.ts";
 import { noted } from "../notes.ts";
 import type { ModelOptions } from "../options.ts";
 import { cell } from "../storage.ts";
 import type { Context } from "./context.ts";
-import { regionOf, slotOf, type Pool, type Region } from "./layout.ts";
+import { regionOf, slotOf, type Pool } from "./layout.ts";
 
 /** A set of objects is one `int`. */
 const MOST_ORDERED = 30;
@@ -32,9 +32,13 @@ export function choosesOrders(options: ModelOptions): boolean {
   return orderBound(options).size > 0;
 }
 
-/** The order within one region. */
+/** The objects that are put in order. They are exposed, and so all in one region. */
+export function orderedObjects({ orderings }: AddressUses, options: ModelOptions): MemoryObject[] {
+  if (!choosesOrders(options)) return [];
+  return [...new Set([...orderings.values()].flatMap((parts) => [...parts.values()].flat()))];
+}
+
 interface Table {
-  readonly region: Region;
   readonly pools: ReadonlySet<Pool>;
   readonly firstSlot: number;
   readonly length: number;
@@ -48,25 +52,31 @@ const bit = (entry: Expression): Expression => ir.binary("<<", ir.constant(1), e
 const has = (set: Expression, entry: Expression): Expression => ir.truth(ir.binary("&", set, bit(entry)));
 
 export class Order {
-  private readonly tables = new Map<Region, Table>();
+  /** None until a run has compared separate objects. A simulation needs none: any order will do for one run. */
+  private readonly table?: Table;
 
   constructor(
     private readonly context: Omit<Context, "order">,
     private readonly uses: AddressUses,
   ) {
     const { layout, options, storage } = context;
-    const orderings = choosesOrders(options) ? [...uses.orderings.values()] : [];
-    const homes = orderings.flatMap((parts) => [...parts.values()].flat()).map((object) => layout.homes.get(object)!);
-    for (const [region, own] of ir.groupBy(homes, ({ family }) => family.region)) {
-      const pools = new Set(own.map(({ pool }) => pool));
-      const firstSlot = Math.min(...[...pools].map((pool) => pool.firstSlot));
-      const needed = Math.max(...[...pools].map((pool) => pool.firstSlot + pool.size)) - firstSlot;
-      const length = Math.min(needed, MOST_ORDERED);
-      const comment = "For each object, a bit for each that has been chosen to lie above it.";
-      const above = storage.add("lies_above", ir.INT, [length], { comment });
-      const slots = needed > length ? storage.add("ordered_slot", ir.INT, [length]) : undefined;
-      this.tables.set(region, { region, pools, firstSlot, length, above, slots });
-    }
+    const homes = options.simulation ? [] : orderedObjects(uses, options).map((object) => layout.homes.get(object)!);
+    if (homes.length === 0) return;
+    const pools = new Set(homes.map(({ pool }) => pool));
+    const firstSlot = Math.min(...[...pools].map((pool) => pool.firstSlot));
+    const needed = Math.max(...[...pools].map((pool) => pool.firstSlot + pool.size)) - firstSlot;
+    const length = Math.min(needed, MOST_ORDERED);
+    const comment = "For each object, a bit for each that has been chosen to lie above it.";
+    const above = storage.add("lies_above", ir.INT, [length], { comment });
+    const slots = needed > length ? storage.add("ordered_slot", ir.INT, [length]) : undefined;
+    this.table = { pools, firstSlot, length, above, slots };
+  }
+
+  /** Those whose results depend on the order of objects. */
+  get operators(): Set<string> {
+    if (!choosesOrders(this.context.options)) return new Set();
+    const parts = [...this.uses.orderings.values()].flatMap((found) => [...found.keys()]);
+    return new Set(["<", "<=", ">", ">=", ...parts.map(({ operator }) => operator)]);
   }
 
   /**
@@ -80,8 +90,11 @@ export class Order {
     out: Code,
   ): Expression {
     const objects = this.uses.orderings.get(at)?.get(part);
-    if (!objects || this.context.options.simulation) return plain;
-    const { layout, options } = this.context;
+    const {
+      table,
+      context: { layout, options },
+    } = this;
+    if (!objects || (!table && choosesOrders(options))) return plain;
     const region = regionOf(layout, objects)!;
     const pools = objects.map((object) => layout.homes.get(object)!.pool);
     const first = Math.min(...pools.map((pool) => pool.firstSlot));
@@ -91,7 +104,6 @@ export class Order {
     const isObject = (slot: Expression): Expression =>
       ir.and(ir.binary(">=", slot, ir.constant(first, ir.LONG)), ir.binary("<", slot, ir.constant(end, ir.LONG)));
     const areSeparate = ir.and(...guards, ir.binary("!=", a, b), isObject(a), isObject(b));
-    const table = this.tables.get(region);
     if (!table) {
       out.limit(ir.not(areSeparate), "the order of separate objects in memory", orderBound(options));
       return plain;
@@ -111,8 +123,8 @@ export class Order {
   }
 
   /** A new object in a slot may lie anywhere, wherever the last one did. */
-  forget(region: Region, pool: Pool, slot: Expression, out: Code): void {
-    const table = this.tables.get(region);
+  forget(pool: Pool, slot: Expression, out: Code): void {
+    const { table } = this;
     if (!table?.pools.has(pool)) return;
     const { above, slots, firstSlot, length } = table;
     const parameter = ir.temporary(ir.INT, "the_slot");
@@ -134,7 +146,7 @@ export class Order {
   }
 
   private asker(table: Table): Expression {
-    const { above, length, region } = table;
+    const { above, length } = table;
     const parameters = ["one", "other"].map((name) => ir.temporary(ir.INT, name));
     const comment = "Whether the object in one slot lies below that in another. The first time, it may be either.";
     return this.context.helpers.get(table, "lies_below", comment, parameters, (out) => {
@@ -148,7 +160,7 @@ export class Order {
           ir.select(ir.variable(choice), y, x),
           ir.select(ir.variable(choice), x, y),
         ];
-        const [low, high] = sorted([one, other]).map((entry) => out.keep(entry, "entry"));
+        const [low, high] = sorted([one, other]).map((entry, index) => out.keep(entry, ["low", "high"][index]));
         const higher = out.keep(ir.binary("|", cell(above, high), bit(high)), "higher");
         out.each(0, length, (entry) =>
           out.if(ir.or(ir.equals(entry, low), has(cell(above, entry), low)), () =>
@@ -157,7 +169,7 @@ export class Order {
         );
         const [lower, upper] = sorted(slots).map((value) => ({ value, format: "%d" }));
         const pieces = ["slot ", lower, " lies below slot ", upper, "\n"];
-        out.add({ kind: "print", stream: "stdout", pieces, site: noted(out.site, { kind: "order", region }) });
+        out.add({ kind: "print", stream: "stdout", pieces, site: noted(out.site, { kind: "order" }) });
       });
       return has(cell(above, one), other);
     });

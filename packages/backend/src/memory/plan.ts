@@ -33,7 +33,9 @@ export function planLayout(values: Values, storage: Storage, context: PoolContex
     const stem = family.name.replace(/_mem$/, "");
     if (objects.some(({ size }) => size.lo !== BigInt(family.capacity) || size.hi !== size.lo))
       family.sizes = storage.add(`${stem}_size`, ir.INT, lengths, { owner: family.owner });
-    if (family.pools.some((pool) => pool.mortal || pool.policy !== "fixed" || pool.storage === "heap"))
+    // A replay learns the slot of a new object from its flag.
+    const isFollowed = family.region.placed && objects.some(ir.allocationOf);
+    if (isFollowed || family.pools.some((pool) => pool.mortal || pool.policy !== "fixed" || pool.storage === "heap"))
       family.valid = storage.add(`${stem}_valid`, ir.BOOL, lengths, { users: true });
     for (const {
       storage: kind,
@@ -74,6 +76,7 @@ function arrange(context: PoolContext): Layout {
       margin: 0,
       slack: exposed ? Math.max(...objects.map((object) => Math.abs(skewOf([object], values, context.skew)))) : 0,
       exposed,
+      placed: exposed && survey.showsPlaces,
       disguised: has("disguised"),
       firstSlot: 1,
       endSlot: 1,

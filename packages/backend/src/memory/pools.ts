@@ -21,10 +21,16 @@ export interface PoolContext {
   readonly skew: -1 | 0 | 1;
 }
 
-/** Whether the object can be a local of its process: no pointer to it leaves its procedure or outlives it. */
+/** Whether the object can be a local of its process: no pointer to it leaves its procedure or outlives it, and the program cannot tell that the copies of several threads have one address. */
 export function isPrivate(object: MemoryObject, survey: Survey): boolean {
-  const { outlived, passed, holdsPointers, ordered } = survey.of(object);
-  return allocationOf(object)?.storage === "stack" && !outlived && !passed && !holdsPointers && !ordered;
+  const { outlived, passed, holdsPointers, exposed } = survey.of(object);
+  return (
+    allocationOf(object)?.storage === "stack" &&
+    !outlived &&
+    !passed &&
+    !holdsPointers &&
+    !(exposed && survey.showsPlaces)
+  );
 }
 
 /** The pools of one family: globals first, then the stack, then the heap. */

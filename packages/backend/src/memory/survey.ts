@@ -25,8 +25,6 @@ export interface Traits {
   outlived?: boolean;
   /** A pointer to it is passed to a call. */
   passed?: boolean;
-  /** The model chooses where it lies among the others. */
-  ordered?: boolean;
   /** It may hold a pointer to an object that is allocated, which a collector would have to see. */
   holdsPointers?: boolean;
   /** The largest struct that it is accessed as, from its start. */
@@ -41,6 +39,7 @@ export class Survey {
   readonly families = new ir.Classes<MemoryObject>();
   /** Those that a statement can still lead to. The analysis may know of others, which are never read. */
   readonly globals: ReadonlySet<ir.Global | undefined>;
+  showsPlaces = false;
   private readonly traits = new Map<MemoryObject, Traits>();
   private firstExposed?: MemoryObject;
 
@@ -80,12 +79,10 @@ export class Survey {
     return this.regions.merge([(this.firstExposed ??= objects[0]), ...objects]) || news;
   }
 
-  /** Each object that is put in order needs a slot of its own, and a difference needs whole objects between them. */
-  order({ orderings }: ir.AddressUses): void {
-    for (const [{ operator }, objects] of [...orderings.values()].flatMap((parts) => [...parts])) {
-      this.mark({ objects }, { ordered: true });
-      if (operator === "distance") this.expose(objects);
-    }
+  /** The program can tell where the exposed objects lie, and these too. */
+  showPlaces(objects: readonly MemoryObject[]): void {
+    this.showsPlaces = true;
+    this.expose(objects);
   }
 
   private mark({ objects }: Pick<Value, "objects">, traits: Partial<Traits>): void {

@@ -7,6 +7,7 @@ import * as ir from "@c2pml/ir";
 import type { Global, Stop } from "@c2pml/ir";
 import { placeOf, type Span } from "@c2pml/source";
 import type { Family } from "../memory/layout.ts";
+import { Addresses } from "./addresses.ts";
 import type { Entry, Thing } from "./journal.ts";
 import type { Direction, ModelLine, Operate, Path, Script } from "./script.ts";
 import type { Choices, Stage } from "./stage.ts";
@@ -44,6 +45,7 @@ export class Director {
   readonly patience: number;
   onState?: () => void;
   afterStep?: (thread: number, site: ir.Site) => void;
+  private readonly addresses?: Addresses;
   private current?: number;
   private lastSite?: ir.Site;
   /** The directions that a thread puts off, because they lie within a harness call that the model has yet to start. */
@@ -64,12 +66,17 @@ export class Director {
       this.following.set(direction, later.get(direction.thread) ?? []);
       if (direction.lines.length > 0) later.set(direction.thread, direction.lines);
     }
+    const region = script.layout.regions.find(({ placed }) => placed);
+    this.addresses = region && new Addresses(stage, region, script.layout, script.reordered);
     stage.offsetsOf = (thread, statement) => this.offsetsOf(thread, statement);
   }
 
   follow(directions: readonly Direction[]): void {
+    this.addresses?.foresee(directions);
     for (const direction of directions) {
-      if (direction.kind === "state") {
+      if (direction.kind === "order") continue;
+      if (direction.kind === "own") this.addresses!.own(direction.thread, direction.slot);
+      else if (direction.kind === "state") {
         this.turnTo(undefined);
         this.onState?.();
       } else this.carryOut(direction, true);
@@ -176,7 +183,7 @@ export class Director {
         return void ir
           .remembered(this.labels, thread, () => new Set())
           [direction.isAt ? "add" : "delete"](direction.flag);
-      case "state":
+      default:
     }
   }
 
@@ -203,6 +210,7 @@ export class Director {
     const isHeap = operation.kind === "allocate" && operation.storage === "heap";
     const choices = { value, thread: value, isHeld, placement: slot?.placement, type: slot?.family.type };
     this.expect(thread, this.step(thread, { ...choices, reuse: isHeap ? reuse : undefined }), path);
+    if (slot) this.addresses?.enter(slot);
     if (slot && isHeap) {
       const address = ir.bitsOf(stage.evaluate(thread, ir.variable(operation.target)));
       blocks!.set(slot.number, address);

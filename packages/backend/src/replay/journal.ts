@@ -51,6 +51,7 @@ export type Deed =
   | ({ readonly kind: "read" | "stale" | "write" | "echo" | "lock" | "unlock" } & Access)
   | ({ readonly kind: "buffer" | "flush"; readonly isHeld: boolean } & Access)
   | { readonly kind: "allocate" | "free"; readonly thing: Thing }
+  | { readonly kind: "order"; readonly lower: Thing; readonly upper: Thing }
   | { readonly kind: "spawn"; readonly started: Actor }
   | { readonly kind: "print"; readonly stream: Print["stream"]; readonly text: string }
   | { readonly kind: "call" | "return"; readonly call: HarnessCall; readonly results: readonly bigint[] };

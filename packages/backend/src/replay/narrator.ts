@@ -101,6 +101,8 @@ class Narrator {
         if (this.isPrivate(thing) || thing.isInternal) return undefined;
         return { kind: entry.kind, object: naming.object(thing), storage: thing.storage === "heap" ? "heap" : "stack" };
       }
+      case "order":
+        return { kind: "order", lower: naming.object(entry.lower), upper: naming.object(entry.upper) };
       case "spawn":
         return { kind: "spawn", started: this.nameOf(entry.started) };
       case "print":

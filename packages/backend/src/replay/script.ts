@@ -2,7 +2,7 @@
 
 import type { Global, Placement, Site, Statement } from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
-import type { Family } from "../memory/layout.ts";
+import type { Family, Layout } from "../memory/layout.ts";
 import type { Finding } from "../trace/story.ts";
 
 /** The calls that lead to a statement of the program, the outermost first, and then the statement. */
@@ -46,6 +46,10 @@ export type Instruction =
   | { readonly kind: "flush"; readonly index: number }
   /** It comes to a label that a formula names, past the operation if there is one; or it leaves the label. */
   | { readonly kind: "label"; readonly flag: Global; readonly isAt: boolean; readonly path?: Path }
+  /** The object in one slot is chosen to lie below that in another. */
+  | { readonly kind: "order"; readonly lower: number; readonly upper: number }
+  /** The model gives it its own copy of a thread-local global. */
+  | { readonly kind: "own"; readonly slot: Slot }
   /** It counts as the one that ran last. */
   | { readonly kind: "turn" }
   /** A formula sees the state. */
@@ -67,6 +71,9 @@ export interface Script {
   readonly standing: ReadonlyMap<number, Site>;
   /** By their last statement, how the paths end that have a cue in the model, whether or not this run gives it. */
   readonly cued: ReadonlyMap<Statement, readonly Path[]>;
+  readonly layout: Layout;
+  /** The operators whose results depend on the order that is chosen for objects. */
+  readonly reordered: ReadonlySet<string>;
   /** How many statements of the model ran. */
   readonly length: number;
   readonly finding: Finding;

@@ -37,7 +37,8 @@ export class Stage {
   /** The places in the model's text of a statement that a thread is running. */
   offsetsOf: (thread: number, statement: Span) => readonly number[] = () => [];
   private readonly buffered = new Map<Buffered, Moment & Access & { readonly isHeld: boolean }>();
-  private printing?: { readonly thread: number; readonly site: Site };
+  /** Set while the machine makes an operation. */
+  private acting?: { readonly thread: number; readonly site: Site };
 
   constructor(
     program: Program,
@@ -98,6 +99,14 @@ export class Stage {
     this.journal.push({ ...deed, actor, site, offsets: this.offsetsOf(thread, site.statement) });
   }
 
+  /** Notes that the object at one address lies below that at another, if the operation being made depends on it. */
+  noteOrder(...addresses: [lower: bigint, upper: bigint]): boolean {
+    const [lower, upper] = addresses.map((address) => this.objects.locate(address)?.thing);
+    if (!this.acting || !lower || !upper) return false;
+    this.note(this.acting.thread, { kind: "order", lower, upper }, this.acting.site);
+    return true;
+  }
+
   /** Makes the thread's next operation, unless it gives a reason why not. */
   step(thread: number, choices: Choices = {}): Stop | undefined {
     const { machine } = this;
@@ -114,11 +123,12 @@ export class Stage {
     const ending = operation.kind === "return" || operation.kind === "exit" ? this.livingIn(frames) : [];
     const running = operation.kind === "spawn" ? machine.running() : [];
 
-    this.printing = { thread, site };
+    this.acting = { thread, site };
     const stop =
       operation.kind === "choose"
         ? void machine.choose(thread, choices.value ?? 0)
         : machine.step(thread, site, choices);
+    this.acting = undefined;
     if (stop) return stop;
 
     const note = (deed: Deed): void => this.note(thread, deed, site);
@@ -262,7 +272,7 @@ export class Stage {
 
   /** The pieces of one call make one text. */
   private print(stream: ir.Print["stream"], text: string): void {
-    const { thread, site } = this.printing!;
+    const { thread, site } = this.acting!;
     const last = this.journal.at(-1);
     const goesOn = last?.kind === "print" && last.actor === this.actors.get(thread) && last.site.span === site.span;
     if (goesOn && !last.text.endsWith("\n"))

@@ -4,6 +4,7 @@ import * as ir from "@c2pml/ir";
 import type { Procedure, Program, Site, Statement } from "@c2pml/ir";
 import type * as promela from "@c2pml/promela";
 import type { Emitted, Origin } from "../emit/model.ts";
+import type { Layout } from "../memory/layout.ts";
 import { limitName } from "../memory/lower.ts";
 import { noteOf } from "../notes.ts";
 import type { ModelOptions } from "../options.ts";
@@ -23,6 +24,9 @@ export interface MapParts {
   readonly source: Program;
   readonly options: ModelOptions;
   readonly temporal?: Temporal;
+  readonly layout: Layout;
+  /** The operators whose results depend on the order that is chosen for objects. */
+  readonly reordered: ReadonlySet<string>;
   readonly emitted: Emitted;
   readonly offsets: ReadonlyMap<promela.Statement, number>;
   readonly called: ReadonlySet<Procedure>;
@@ -152,7 +156,7 @@ export class ModelMap implements SourceMap {
   }
 
   private scriptOf(run: ModelRun, finding: Finding): Script {
-    const { emitted, offsets, entry } = this.parts;
+    const { emitted, offsets, entry, layout, reordered } = this.parts;
     const inner = finding.kind === "ltl" && new Set([...withinSteps(emitted.model)].map((line) => offsets.get(line)));
     const reader = new ScriptReader(
       {
@@ -178,7 +182,7 @@ export class ModelMap implements SourceMap {
     const cued = [...cues].flatMap(({ statement: { site } }) => (site.source ? [pathOf(site.source)] : []));
     const namesakes = [...ir.groupBy(this.roots(), ({ name }) => name)];
     return {
-      ...{ directions, cycle, finding, failure, lastLines: reader.lines, length: run.steps.length },
+      ...{ directions, cycle, finding, failure, layout, reordered, lastLines: reader.lines, length: run.steps.length },
       cued: ir.groupBy(cued, (path) => path.at(-1)!),
       standing: new Map(standing),
       repeated: new Set(namesakes.flatMap(([name, roots]) => (roots.length > 1 ? name : []))),

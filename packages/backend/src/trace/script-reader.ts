@@ -3,6 +3,7 @@
 import * as ir from "@c2pml/ir";
 import type { Source, Statement } from "@c2pml/ir";
 import type { Origin } from "../emit/model.ts";
+import { placementOf, poolAt } from "../memory/layout.ts";
 import { noteOf } from "../notes.ts";
 import type { Direction, Instruction, ModelLine, Path, Slot } from "../replay/script.ts";
 import { cuesGivenBy, pathOf, type Cue } from "./cues.ts";
@@ -101,11 +102,18 @@ export class ScriptReader {
     const [statement] = (inner ?? outer)?.statements ?? [];
     const note = statement && noteOf(statement);
     if (note?.kind === "fresh") part.isFresh = true;
+    if (note?.kind === "order") {
+      const [lower, upper] = step.printed!.values;
+      this.directions.push({ kind: "order", lower, upper, thread: part.thread, lines: [] });
+    }
     if (note?.kind !== "allocate") return;
     const [{ family }, index] = [note, indexWritten(step)];
     const number = index === undefined ? family.firstSlot : index + family.baseSlot;
-    part.slot = { family, number, isFresh: !!part.isFresh };
+    part.slot = { family, number, isFresh: !!part.isFresh, placement: placementOf(family, number) };
     part.isFresh = false;
+    const isOwn = ir.allocationOf(poolAt(family, number).objects[0])!.site.library === "thread";
+    if (isOwn && part.slot.placement)
+      this.directions.push({ kind: "own", slot: part.slot, thread: part.thread, lines: [] });
   }
 
   private instructionFor({ kind, statement }: Cue, steps: readonly ModelStep[], part: Part): Instruction | undefined {

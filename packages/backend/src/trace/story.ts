@@ -89,6 +89,8 @@ export type Happening =
   | { readonly kind: "read" | "stale"; readonly text: string; readonly cell: Cell; readonly value: Value }
   | { readonly kind: "allocate" | "free"; readonly object: string; readonly storage: "heap" | "stack" }
   | { readonly kind: "lock" | "unlock"; readonly text: string }
+  /** The run takes one object to lie below another in memory. */
+  | { readonly kind: "order"; readonly lower: string; readonly upper: string }
   | { readonly kind: "spawn"; readonly started: string }
   | { readonly kind: "print"; readonly stream: "stdout" | "stderr"; readonly text: string }
   | { readonly kind: "call"; readonly call: HarnessCall }

@@ -11,7 +11,8 @@ void *memcpy(void *to, const void *from, size_t size) {
 }
 
 void *memmove(void *to, const void *from, size_t size) {
-  if ((const char *)to <= (const char *)from)
+  /* Only an overlap asks for the other direction, so it does not matter where separate objects lie. */
+  if ((const char *)to <= (const char *)from || (const char *)to >= (const char *)from + size)
     for (size_t i = 0; i < size; i++) ((unsigned char *)to)[i] = ((const unsigned char *)from)[i];
   else
     for (size_t i = size; i > 0; i--) ((unsigned char *)to)[i - 1] = ((const unsigned char *)from)[i - 1];

@@ -21,6 +21,8 @@ import type { Values } from "./values.ts";
 export interface AddressUses {
   /** The comparisons and differences that may be of two separate objects, and those objects. */
   readonly orderings: ReadonlyMap<Statement, ReadonlyMap<Binary, readonly MemoryObject[]>>;
+  /** Those that a formula compares. It cannot choose their order, so that counts as `bits`. */
+  readonly inFormula: readonly MemoryObject[];
   /** Where other bits of an address decide something. */
   readonly bits?: Site;
   /** Those may be the bits just above an object's alignment. */
@@ -63,6 +65,7 @@ class Dependences {
   private changed = false;
   private at!: Statement;
   private inFormula = false;
+  private watched: readonly MemoryObject[] = [];
 
   constructor(
     private readonly program: Program,
@@ -74,7 +77,8 @@ class Dependences {
     const all = this.program.procedures.flatMap((procedure) =>
       allStatements(procedure.body).map((statement) => ({ procedure, statement })),
     );
-    if (!all.some(({ statement }) => this.looksAtAddress(statement))) return { orderings: new Map(), alignment: false };
+    if (!all.some(({ statement }) => this.looksAtAddress(statement)))
+      return { orderings: new Map(), inFormula: [], alignment: false };
     for (this.followed of STAGES)
       do {
         this.changed = this.isAddedBack = false;
@@ -90,6 +94,7 @@ class Dependences {
           found.delete(part);
     return {
       orderings: this.orderings,
+      inFormula: this.watched,
       bits: this.decisions.get(BITS) ?? exact,
       alignment: this.decisions.has(ALIGNMENT),
       distance: magnitude,
@@ -280,7 +285,10 @@ class Dependences {
       objects.length === 1 && (!allocation || this.often.ofStatement(allocation, objects[0].procedure!) <= 1);
     // The library orders addresses only to copy in the right direction, which for separate objects is either.
     if (isOne || this.at.site.library) return 0;
-    if (this.inFormula) return BITS;
+    if (this.inFormula) {
+      this.watched = unionOf(this.watched, objects);
+      return BITS;
+    }
     remembered(this.orderings, this.at, () => new Map()).set(expression, objects);
     if (!isComparison(expression.operator)) return GAP;
     return arithmeticType(expression.left.type).bits < 64 ? BITS : 0;

@@ -3,7 +3,7 @@
  * the procedures' code. All of it is made on first use.
  */
 
-import type { Expression } from "../expressions.ts";
+import type { Binary, Expression } from "../expressions.ts";
 import type { Global, Local, Procedure, Program } from "../program.ts";
 import { sizeOf } from "../types.ts";
 import { flatten, type Code } from "./code.ts";
@@ -36,6 +36,8 @@ export class Image implements Statics {
   readonly count: number;
   /** The blocks whose addresses may be hidden in numbers, as in a list linked by `previous ^ next`. */
   readonly disguised = new Set<number>();
+  /** Gives the number to take for the left operand, where two addresses are to be in another order than they are. */
+  reorder?: (operation: Binary, left: bigint, right: bigint) => bigint | undefined;
   private readonly numbers = new Map<Global | Procedure, number>();
   private readonly moved = new Map<Global | Procedure, bigint>();
   /** By block number, from 1. A thread-local global has one block for each thread. */
@@ -120,7 +122,8 @@ export class Image implements Statics {
         const [left, right] = [this.evaluate(expression.left, scope), this.evaluate(expression.right, scope)];
         if (expression.type.bits >= 64 && DISGUISING.has(expression.operator))
           this.disguised.add(blockNumber(bitsOf(left)) & 0xffff).add(blockNumber(bitsOf(right)) & 0xffff);
-        return applyBinary(expression, left, right);
+        const moved = typeof left === "bigint" ? this.reorder?.(expression, left, bitsOf(right)) : undefined;
+        return applyBinary(expression, moved ?? left, right);
       }
       case "cast":
         return convert(this.evaluate(expression.operand, scope), expression.type);

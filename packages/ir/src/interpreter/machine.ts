@@ -125,6 +125,14 @@ export class Machine {
     return copy;
   }
 
+  /** Gives a global, or the copy of a thread that has yet to run, another address. */
+  move(global: Global, placement: Placement, thread = 1): void {
+    const own = this.threads.get(thread)?.own as Map<Global, bigint> | undefined;
+    const address = this.memory.place(own?.get(global) ?? this.image.addressOf(global), placement);
+    if (own?.has(global)) own.set(global, address);
+    else this.image.move(global, address);
+  }
+
   /** Reads a scalar global, and gives it its first value again. */
   take(global: Global): bigint {
     const address = this.image.addressOf(global);

@@ -128,6 +128,8 @@ function effectOf(event: StoryEvent): Effect | undefined {
     case "lock":
     case "unlock":
       return { kind: event.kind, name: event.text };
+    case "order":
+      return { kind: event.kind, lower: event.lower, upper: event.upper };
     case "spawn":
       return { kind: event.kind, thread: event.started };
     case "print":

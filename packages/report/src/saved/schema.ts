@@ -19,6 +19,7 @@ function effect(): Schema<Effect> {
     v.object({ kind: v.picklist(["read", "stale", "write", "buffer", "flush"]), ...binding, ...cell }),
     v.object({ kind: v.picklist(["allocate", "free"]), object: v.string(), storage: v.picklist(["heap", "stack"]) }),
     v.object({ kind: v.picklist(["lock", "unlock"]), name: v.string() }),
+    v.object({ kind: v.literal("order"), lower: v.string(), upper: v.string() }),
     v.object({ kind: v.literal("spawn"), thread: v.string() }),
     v.object({ kind: v.literal("print"), stream: v.picklist(["stdout", "stderr"]), text: v.string() }),
     v.object({ kind: v.picklist(["call", "return"]), call: v.string(), result: v.optional(v.string()) }),

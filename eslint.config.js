@@ -14,7 +14,8 @@ const layers = {
   backend: ["ir", "promela"],
   checker: ["promela"],
   report: ["backend", "checker"],
-  c2pml: ["frontend", "harness", "report"],
+  diff: ["report"],
+  c2pml: ["frontend", "harness", "diff"],
 };
 
 const below = (name) => layers[name].flatMap((lower) => [lower, ...below(lower)]);

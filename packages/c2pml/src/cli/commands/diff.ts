@@ -1,9 +1,9 @@
 /** `c2pml diff`: two files, a file against a git revision, or the seven arguments that git gives a diff driver. */
 
-import { formatDiff } from "@c2pml/report";
+import { formatDiff } from "@c2pml/diff";
 import { fail, formatDiagnostic } from "@c2pml/source";
 import type { Command } from "commander";
-import { diff, type Version } from "../../diff/diff.ts";
+import { diff, type Version } from "../../diff.ts";
 import { disk } from "../../input/input.ts";
 import * as values from "../../settings/values.ts";
 import { userControl } from "../control.ts";

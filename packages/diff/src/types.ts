@@ -1,6 +1,6 @@
 /** What a comparison of two models answers. Like a result it is plain data, and `diff --json` prints it as it is. */
 
-import type { SCHEMA, Verdict, ViolationKind } from "../result.ts";
+import type { SCHEMA, Verdict, ViolationKind } from "@c2pml/report";
 
 export interface Diff {
   readonly schema: typeof SCHEMA;

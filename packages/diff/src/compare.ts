@@ -6,7 +6,7 @@
 
 import type { Procedure, Program } from "@c2pml/ir";
 import type { Model } from "@c2pml/promela";
-import { SCHEMA, type Result } from "../result.ts";
+import { SCHEMA, type Result } from "@c2pml/report";
 import { hunksOf } from "./align.ts";
 import { localNames, operationsOfC } from "./c-operations.ts";
 import { outlineOf, withoutLayout } from "./c-outline.ts";

@@ -1,8 +1,7 @@
 /** A diff for a terminal, for tools that read unified diffs, and as Markdown for a review comment. */
 
-import { indented, paragraphs, render, section, styled, table, type Line, type Style } from "../text/lines.ts";
-import { VERDICT_COLORS } from "../text/report.ts";
-import { counted, grouped, printable } from "../wording.ts";
+import { VERDICT_COLORS, counted, grouped, printable } from "@c2pml/report";
+import { indented, paragraphs, render, section, styled, table, type Line, type Style } from "@c2pml/report";
 import { phraseOf, type Fragment } from "./phrases.ts";
 import type { ConcurrencyChange, Diff, DiffLine, Outcome, PartChange, VerdictChange } from "./types.ts";
 

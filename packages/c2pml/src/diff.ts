@@ -1,15 +1,16 @@
 /** Two versions of a program or a model in, what changed between their models out. */
 
+import { diffModels, withStandInMain, type Diff, type DiffSide } from "@c2pml/diff";
 import { parsePromela } from "@c2pml/promela";
-import { diffModels, type Diff, type DiffSide, type Rejected, type Result } from "@c2pml/report";
+import type { Rejected, Result } from "@c2pml/report";
 import { DiagnosticError, fail } from "@c2pml/source";
-import { revisionFolder } from "../input/git.ts";
-import { listOf, pathOf } from "../input/input.ts";
-import type { Source, VerifyOptions } from "../options.ts";
-import { orRejected } from "../refusal.ts";
-import { checkOptions } from "../settings/conflicts.ts";
-import { namesIn } from "../settings/table.ts";
-import { Job } from "../verification/job.ts";
+import { revisionFolder } from "./input/git.ts";
+import { listOf, pathOf } from "./input/input.ts";
+import type { Source, VerifyOptions } from "./options.ts";
+import { orRejected } from "./refusal.ts";
+import { checkOptions } from "./settings/conflicts.ts";
+import { namesIn } from "./settings/table.ts";
+import { Job } from "./verification/job.ts";
 
 /** The files of one side, as they are now or as they were in a git revision. No files at all is an empty model. */
 export type Version =
@@ -49,10 +50,9 @@ async function modelOf({ name, job }: Side, options: VerifyOptions, asTranslated
   const { language, files, preprocessing } = job.input;
   if (language === "promela") return { name, model: parsePromela(files[0], preprocessing) };
 
-  const { subjectOf } = await import("../verification/program.ts");
-  const { GrowingModel } = await import("../verification/growing-model.ts");
-  const { sizedModel } = await import("../verification/sizing.ts");
-  const { withStandInMain } = await import("./stand-in.ts");
+  const { subjectOf } = await import("./verification/program.ts");
+  const { GrowingModel } = await import("./verification/growing-model.ts");
+  const { sizedModel } = await import("./verification/sizing.ts");
   const compiled = await job.compiled();
   const { program } = compiled;
   if (asTranslated) {

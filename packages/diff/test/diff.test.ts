@@ -1,8 +1,9 @@
+import { diffModels, formatDiff, type Diff } from "@c2pml/diff";
 import { parsePromela } from "@c2pml/promela";
-import { diffModels, formatDiff, type Diff, type Result } from "@c2pml/report";
+import type { Result } from "@c2pml/report";
 import { parsePatch } from "diff";
 import { describe, expect, test } from "vitest";
-import { lostItem, VERIFIED } from "./stories.ts";
+import { lostItem, VERIFIED } from "../../report/test/stories.ts";
 
 const DECLARATIONS = `typedef node { byte tmp; byte next };
 node cells[2];

@@ -5,7 +5,7 @@
 
 import type { Procedure } from "@c2pml/ir";
 import { placeOf } from "@c2pml/source";
-import { oneLine } from "../convert/quote.ts";
+import { oneLine } from "@c2pml/report";
 import type { TextLine } from "./align.ts";
 
 const TOKEN = /\/\*[^]*?\*\/|\/\/.*|^[ \t]*#(?:\\\n|.)*|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\w+|\S/gm;

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { diff, translate } from "@c2pml/c2pml";
-import { formatDiff, type Diff } from "@c2pml/report";
+import { formatDiff, type Diff } from "@c2pml/diff";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 

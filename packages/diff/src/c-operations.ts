@@ -6,7 +6,7 @@
 import { allStatements, isAccess, somePart, someStatement, targetOf } from "@c2pml/ir";
 import type { Call, Expression, Label, Local, MemoryOrder, Procedure, Site, Statement } from "@c2pml/ir";
 import { placeOf, textOf } from "@c2pml/source";
-import { oneLine } from "../convert/quote.ts";
+import { oneLine } from "@c2pml/report";
 import { heldAfter, meet, type Held } from "./locks.ts";
 import type { Operation, OperationKind } from "./types.ts";
 

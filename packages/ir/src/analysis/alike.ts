@@ -3,11 +3,13 @@
  * does nothing with their handles but join them together, and no thread asks for its own number.
  */
 
+import type { Expression } from "../expressions.ts";
 import { isSame } from "../passes/propagate.ts";
 import type { Local, Procedure, Program } from "../program.ts";
 import type { Spawn, Statement } from "../statements.ts";
 import { allStatements, forEachUse, operandsOf, somePart, targetOf } from "../walk.ts";
 import { calleeOf } from "./calls.ts";
+import { withoutCasts } from "./data-independence.ts";
 import { backwardJumps } from "./loops.ts";
 
 /** The models that use thread numbers only to tell threads from each other. */
@@ -42,39 +44,64 @@ function startAlike(a: Spawn, b: Spawn, itemsAreAlike: boolean): boolean {
   return callsOf(first) === callsOf(second) || (withoutItems(first) === withoutItems(second) && itemsAreAlike);
 }
 
+function usesOf(statement: Statement): Local[] {
+  const used: Local[] = [];
+  forEachUse(statement, (local) => used.push(local));
+  return used;
+}
+
+/**
+ * Follows the handles through the straight code that starts the group, where `pthread_create` copies each to its
+ * `pthread_t`. Gives the locals that hold one at the end and the code after, unless `main` does anything else there.
+ */
+function afterStarts(
+  group: readonly Spawn[],
+  body: readonly Statement[],
+): { handles: Map<Local, Spawn>; rest: Statement[] } | undefined {
+  const handles = new Map<Local, Spawn>();
+  const passed = usesOf(group[0]);
+  const last = body.indexOf(group.at(-1)!);
+  let at = body.indexOf(group[0]);
+  for (; at < body.length; at++) {
+    const statement = body[at];
+    if (statement.kind !== "assign" && statement.kind !== "spawn") break;
+    const { target } = statement;
+    const held =
+      statement.kind === "assign" ? handleIn(statement.value, handles) : group.find((own) => own === statement);
+    const looks = !(held && statement.kind === "assign") && usesOf(statement).some((local) => handles.has(local));
+    if (looks || (at < last && passed.includes(target!))) return undefined;
+    if (target && held) handles.set(target, held);
+    else if (target) handles.delete(target);
+  }
+  return at > last ? { handles, rest: body.slice(at) } : undefined;
+}
+
+function handleIn(expression: Expression, handles: ReadonlyMap<Local, Spawn>): Spawn | undefined {
+  const value = withoutCasts(expression);
+  return value.kind === "variable" ? handles.get(value.local) : undefined;
+}
+
 function areTreatedAlike(group: readonly Spawn[], body: readonly Statement[]): boolean {
-  const all = allStatements(body);
-  const usesOf = (statement: Statement): Local[] => {
-    const used: Local[] = [];
-    forEachUse(statement, (local) => used.push(local));
-    return used;
-  };
-  const handles = new Set(group.map(targetOf));
+  const started = afterStarts(group, body);
+  if (!started) return false;
+  const { handles, rest } = started;
+  const all = allStatements(rest);
   const isJoining = (statement: Statement): boolean =>
     statement.kind === "join" || /^(pthread|thrd)_join$/.test(statement.site.library ?? "");
   const users = all.filter((statement) => usesOf(statement).some((local) => handles.has(local)));
   const joins = users.filter((statement) => statement.kind === "join");
   const isResultUsed = (join: Statement): boolean =>
     all.some((statement) => usesOf(statement).includes(targetOf(join)!));
-  const writes = all.filter((statement) => handles.has(targetOf(statement)) && targetOf(statement));
-  if (
-    writes.some((statement) => !group.includes(statement as Spawn)) ||
-    !users.every(isJoining) ||
-    joins.some(isResultUsed)
-  )
-    return false;
-  const joinsEach = joins.length === group.length && new Set(joins.flatMap(usesOf)).size === group.length;
-  if (joins.length > 0 && !(joinsEach && joins.every((join) => body.includes(join)))) return false;
+  const isOverwritten = all.some((statement) => handles.has(targetOf(statement)!));
+  const isPassedOn = users.some((statement) => !isJoining(statement) || statement.kind === "assign");
+  if (isOverwritten || isPassedOn || joins.some(isResultUsed)) return false;
+  if (joins.length === 0) return true;
 
-  const between = (statements: readonly Statement[]): Statement[] =>
-    statements.length === 0 ? [] : body.slice(body.indexOf(statements[0]), body.indexOf(statements.at(-1)!));
-  const passed = group[0].arguments.length > 0 ? usesOf(group[0]) : [];
-  const isIdle = (statement: Statement): boolean =>
-    (statement.kind === "assign" || statement.kind === "spawn") && !passed.includes(targetOf(statement)!);
+  const joined = joins.map(({ thread }) => handleIn(thread, handles));
+  const joinsEach = joins.length === group.length && group.every((spawn) => joined.includes(spawn));
+  if (!joinsEach || !joins.every((join) => rest.includes(join))) return false;
   const isPartOfJoin = (statement: Statement): boolean =>
     isJoining(statement) && allStatements([statement]).every(({ kind }) => kind !== "store");
-  return (
-    between(group).every(isIdle) &&
-    between(joins).every((statement) => statement.kind === "assign" || isPartOfJoin(statement))
-  );
+  const between = rest.slice(rest.indexOf(joins[0]), rest.indexOf(joins.at(-1)!));
+  return between.every((statement) => statement.kind === "assign" || isPartOfJoin(statement));
 }

@@ -21,7 +21,7 @@ type Holder = Local | Procedure | Statement;
 /** Items up to this keep their values in every integer type. */
 const LARGEST_ITEM = 127n;
 
-function withoutCasts(expression: Expression): Expression {
+export function withoutCasts(expression: Expression): Expression {
   return expression.kind === "cast" && arithmeticType(expression.type).bits > 1
     ? withoutCasts(expression.operand)
     : expression;

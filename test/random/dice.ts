@@ -33,3 +33,6 @@ export function seeds(usual: number): number[] {
   const first = Number(process.env.FIRST_SEED ?? 1);
   return Array.from({ length: Number(process.env.SEEDS ?? usual) }, (_, index) => first + index);
 }
+
+/** What a test counts over all of its seeds holds only for these. */
+export const areUsualSeeds = !process.env.SEEDS && !process.env.FIRST_SEED;

@@ -46,3 +46,27 @@ test.each(seeds(8))("mutant %i has one verdict, whatever the reductions", async 
     return;
   }
 });
+
+/** Each is right as long as the items come in the order of their threads, which is all that symmetry would leave. */
+const PARTIAL = [
+  (dice: Dice) => `if (tail > 0 && value ${dice.pick("<", "+ 1 ==")} items[tail - 1]) tail--;`,
+  (dice: Dice) => `if (tail == 0 && value == ${dice.between(2, 3)}) tail++;`,
+  (dice: Dice) => `if (tail == 0) value &= ${dice.pick(1, 5)};`,
+];
+
+test.each(seeds(3))("queue %i, which looks at its items, is wrong whatever the reductions", async (seed) => {
+  const text = `#include <pthread.h>
+    pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    int items[5], head, tail;
+    void enqueue(int value) {
+      pthread_mutex_lock(&mutex);
+      ${PARTIAL[seed % PARTIAL.length](new Dice(seed))}
+      items[tail++] = value;
+      pthread_mutex_unlock(&mutex);
+    }
+    _Bool dequeue(int *value) { if (head == tail) return 0; *value = items[head++]; return 1; }`;
+  for (const without of [["all"], []]) {
+    const result = await library.verify({ path: "queue.c", text }, { harness: "(E|E|E)DDD", without, threads: 1 });
+    expect(result, text).toMatchObject({ verdict: "violated", violation: { kind: "not-linearizable" } });
+  }
+});

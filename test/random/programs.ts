@@ -35,6 +35,16 @@ const DECLARATIONS = `
   changed: pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
   flag: atomic_int flag;
   seen: int seen[4];
+  x: int x;
+  y: int y;
+  ticket: atomic_int ticket;
+  total: atomic_uint total;
+  unread: atomic_int unread;
+  word: union { int whole; short halves[2]; } word;
+  mutexes: pthread_mutex_t mutexes[2];
+  leader: pthread_t leader;
+  posted: struct node *posted;
+  inner: int *inner;
   make: static struct node *make(int value) { struct node *n = malloc(sizeof *n); n->value = value; n->next = NULL; return n; }
   bump: static int bump(int *p) { int old = *p; *p = old + 1; return old; }
   twice: static int twice(int *p) { int first = *p; return first != *p; }
@@ -46,11 +56,11 @@ const DECLARATIONS = `
   .split(/\n */)
   .map((line) => line.split(/: (.*)/));
 
-const see = (value: string): string => `r = r * 3 + (${value});`;
-const locked = (mutex: string, body: string): string =>
+export const see = (value: string): string => `r = r * 3 + (${value});`;
+export const locked = (mutex: string, body: string): string =>
   `pthread_mutex_lock(&${mutex}); ${body} pthread_mutex_unlock(&${mutex});`;
 
-class Generator {
+export class Generator {
   /** A careful program touches plain variables only under their locks, but for its slips. */
   private readonly careful: boolean;
   private readonly idioms: (() => string)[];
@@ -226,7 +236,7 @@ class Generator {
     );
   }
 
-  private statement(): string {
+  statement(): string {
     const { dice } = this;
     const idiom = (): string => dice.pick(...this.idioms)();
     if (dice.oneIn(8)) return `for (int i = 0; i < 2; i++) { ${idiom()} }`;
@@ -263,14 +273,10 @@ class Generator {
     const anonymous = alike && dice.oneIn(2);
     const returns = anonymous || dice.oneIn(2);
     const workers = bodies.map((body, index) =>
-      block(`static void *worker${index}(void *argument)`, [
-        "int id = (int)(long)argument; unsigned r = 0;",
-        ...body,
-        returns ? "return (void *)(long)r;" : "seen[id] = r; return NULL;",
-      ]),
+      worker(index, returns ? body : [...body, "seen[id] = r; return NULL;"]),
     );
-    const create = (index: string, worker: number): string =>
-      `pthread_create(&threads[${index}], NULL, worker${worker}, (void *)(long)${anonymous ? 0 : index});`;
+    const create = (index: string, code: number): string =>
+      `pthread_create(&threads[${index}], NULL, worker${code}, (void *)(long)${anonymous ? 0 : index});`;
     const combine = anonymous && dice.oneIn(2) ? "outcome" : "outcome * 31";
     const join = (index: string | number): string =>
       `{ void *result; pthread_join(threads[${index}], &result); outcome = ${combine} + ${returns ? "(long)result" : `seen[${index}]`}; }`;
@@ -283,10 +289,11 @@ class Generator {
     if (!alike && dice.oneIn(4)) starts.splice(1, 0, this.statement());
     if (ends.length > 1 && dice.oneIn(3)) ends.splice(1, 0, this.statement());
     const steps = [...(dice.oneIn(4) ? [this.statement()] : []), ...starts, ...meanwhile, ...ends];
-    return this.assemble(workers, [`pthread_t threads[${count}]; int id = 3; unsigned r = 0, outcome = 0;`], steps);
+    return this.assemble(workers, count, steps);
   }
 
-  private assemble(workers: string[], locals: string[], steps: string[]): string {
+  /** `main` takes the steps, with room for `count` threads. */
+  assemble(workers: readonly string[], count: number, steps: readonly string[]): string {
     const used = (text: string) => uses([...workers, ...steps].join(), text.match(/\w+/)![0]);
     const finals = [
       "g0",
@@ -302,7 +309,7 @@ class Generator {
     ];
     const observed = ["r", ...finals.filter((place) => used(place) && !this.dice.oneIn(3))];
     const main = block("int main(void)", [
-      ...locals,
+      `pthread_t threads[${count}]; int id = 3; unsigned r = 0, outcome = 0;`,
       ...["box = calloc(1, sizeof *box);"].filter(used),
       ...(used("semaphore") ? [`sem_init(&semaphore, 0, ${this.dice.pick(1, 1, 2)});`] : []),
       ...steps,
@@ -321,6 +328,11 @@ function uses(text: string, name: string): boolean {
 
 function block(heading: string, lines: readonly string[]): string {
   return [`${heading} {`, ...lines.map((line) => `  ${line}`), "}"].join("\n");
+}
+
+export function worker(index: number, body: readonly string[]): string {
+  const lines = ["int id = (int)(long)argument; unsigned r = 0;", ...body, "return (void *)(long)r;"];
+  return block(`static void *worker${index}(void *argument)`, lines);
 }
 
 export function randomProgram(dice: Dice): string {

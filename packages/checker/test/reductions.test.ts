@@ -1,10 +1,9 @@
 import { describe, expect, test } from "vitest";
+import { areUsualSeeds, seeds } from "../../../test/random/dice.ts";
+import { expectFirings } from "../../../test/random/firings.ts";
 import { REDUCTIONS, type SearchResult } from "../src/index.ts";
 import { independentCase } from "./support/independent.ts";
 import { check, claim } from "./support/promela.ts";
-
-/** `SEEDS=5000` runs more. */
-const SEEDS = Number(process.env.SEEDS ?? 70);
 
 const only = (name: string) => REDUCTIONS.filter((other) => other !== name);
 
@@ -15,23 +14,28 @@ function summary(result: SearchResult) {
   return { verdict: result.verdict, unreached };
 }
 
-test("each reduction, and all of them, leave the verdict and the reachable code of random models alone", async () => {
-  const helped = new Set<string>();
+describe("the same verdict, reachable code and final states, whatever the reductions", () => {
+  /** For each reduction, the verified models on which it was tried alone, and whether it saved states. */
+  const tried = new Map<string, boolean[]>([...REDUCTIONS, "every"].map((name) => [name, []]));
   const verdicts = new Set<string>();
-  for (let seed = 0; seed < SEEDS; seed++) {
+
+  test.each(seeds(70))("model %i", async (seed) => {
     const { text, options } = independentCase(seed);
     const full = await check(text, { ...options, without: "all" });
-    if (full.verdict === "inconclusive") continue;
+    if (full.verdict === "inconclusive") return;
     verdicts.add(`${options.property?.kind} ${full.verdict}`);
-    for (const name of [...REDUCTIONS, "every"]) {
+    for (const [name, savings] of tried) {
       const reduced = await check(text, { ...options, without: name === "every" ? [] : only(name) });
-      expect(summary(reduced), `seed ${seed}, ${name}:\n${text}`).toEqual(summary(full));
-      if (full.verdict === "verified" && reduced.statistics.states < full.statistics.states) helped.add(name);
+      expect(summary(reduced), `with ${name}:\n${text}`).toEqual(summary(full));
+      if (full.verdict === "verified") savings.push(reduced.statistics.states < full.statistics.states);
     }
-  }
-  expect([...helped].sort()).toEqual([...REDUCTIONS, "every"].sort());
-  expect(verdicts.size).toBe(6);
-}, 3_600_000);
+  });
+
+  test.runIf(areUsualSeeds)("every reduction has fired", async ({ annotate }) => {
+    await expectFirings(tried, annotate);
+    expect(verdicts.size).toBe(6);
+  });
+});
 
 describe("partial-order reduction", () => {
   const states = async (text: string) => (await check(text, { without: only("partial-order") })).statistics.states;

@@ -1,0 +1,188 @@
+/**
+ * Mistakes that one could make in the reductions. Each names a piece of code and no file, so it follows the code when
+ * that is moved. When the code itself changes, `npm run faults -- --check` says which entries to bring up to date.
+ */
+
+export interface Fault {
+  readonly reduction: string;
+  readonly what: string;
+  /** Occurs once in the packages' sources. */
+  readonly right: string;
+  readonly wrong: string;
+  /** What should catch it, if not the programs that are aimed at the reduction. */
+  readonly tests?: "harnesses" | "models";
+}
+
+type Table = Record<string, readonly (readonly [what: string, right: string, wrong: string])[]>;
+
+const IN_PROGRAMS: Table = {
+  propagation: [
+    ["a copy follows its original to a new value", "if (mentions(value, local)) known.delete(holder);", ";"],
+    ["at a join, the first path's value wins", "isSame(value, known.get(local))", "known.has(local)"],
+  ],
+  promotion: [
+    ["overlapping parts become separate locals", "refused.has(pointer) || overlap ||", "refused.has(pointer) ||"],
+    ["a pointer may outlive the object", "if (liveAfter.has(statement.pointer.local))", "if (false)"],
+  ],
+  specialization: [
+    [
+      "the loop's last test is not written out",
+      "{ length: trips + 1 }, () => copyBody(statement.body)).flat(), statement]",
+      "{ length: trips }, () => copyBody(statement.body)).flat()]",
+    ],
+    ["threads share one copy of their code", "const copy = copyProcedure(root);", "const copy = root;"],
+  ],
+  merging: [
+    ["two writes do not conflict", '(effect !== touch.effect || effect === "write")', "effect !== touch.effect"],
+    [
+      "a release moves both ways",
+      'endangered.has(statement) ? "neither" : "left"',
+      'endangered.has(statement) ? "neither" : "both"',
+    ],
+    ["code does not conflict with itself", 'a.owner === b.owner && a.owner !== "several"', "a.owner === b.owner"],
+    ["a step goes on into an acquire", 'moverOf(statement) !== "both" && isBlocking(statement)', "false"],
+    ["an access does not conflict with a free", 'if (rivals.some(({ effect }) => effect === "free"))', "if (false)"],
+  ],
+  locks: [
+    [
+      "a lock that is held on one path counts",
+      "transfer, merge: intersection,",
+      "transfer, merge: (a, b) => ([...b].every((lock) => a.has(lock)) ? a : new Set([...a, ...b])),",
+    ],
+    ["a lock is still held after its release", ".filter((lock) => !touches(footprint, lock))", ""],
+    [
+      "any two locks exclude each other",
+      "![...a.locks].some((lock) => b.locks.has(lock))",
+      "!(a.locks.size && b.locks.size)",
+    ],
+    [
+      "the locks from one allocation are one",
+      "allocation && often.ofStatement(allocation, object.procedure!) !== 1",
+      "false",
+    ],
+  ],
+  unpublished: [
+    ["the address of a part does not publish", "isTest ? [] : childrenOf(expression).flatMap(copiedFrom)", "[]"],
+    [
+      "publishing on one path does not count",
+      "else escapes(young); }",
+      "else merged.set(local, young); } for (const [local, young] of incoming) if (!merged.has(local)) merged.set(local, young); if (merged.size > old.size) return merged;",
+    ],
+    ["it stays on under pso", 'options.free !== "reuse" && model !== "pso"', 'options.free !== "reuse"'],
+    ["it stays on when blocks are reused", 'options.free !== "reuse" && model !== "pso"', 'model !== "pso"'],
+  ],
+  "dead-variables": [
+    [
+      "liveness ends with the basic block",
+      "alive.set(statement, new Set(liveAfter)),",
+      "alive.set(statement, new Set(liveAfter)), graph.map(() => new Set()),",
+    ],
+  ],
+  slicing: [
+    [
+      "only a load of the same extent reads a store",
+      "footprint && !overlaps(written, footprint)",
+      "footprint && keyOfExtent(written) !== keyOfExtent(footprint)",
+    ],
+    ["realloc reads nothing", ".objects) read(object);", ".objects);"],
+    [
+      "the check of the address goes too",
+      'statement.order === "seq_cst" ? [probe, { kind: "fence", order: "seq_cst", site }] : probe',
+      'statement.order === "seq_cst" ? [{ kind: "fence", order: "seq_cst", site }] : []',
+    ],
+    ["a store's fence goes too", '[probe, { kind: "fence", order: "seq_cst", site }]', "probe"],
+    [
+      "it stays on for races",
+      'reshapes(options, "slicing") && !options.checks.has("races")',
+      'reshapes(options, "slicing")',
+    ],
+    ["a store that loses a block goes", "isUsers(statement) || showsInLeaks(statement)", "isUsers(statement)"],
+  ],
+  "fixed-slots": [
+    [
+      "a site in a loop has one slot",
+      "runs === 1 || isPrivate(object, survey)",
+      'runs === 1 || (storage === "heap" && objects.length === 1) || isPrivate(object, survey)',
+    ],
+    [
+      "it stays on when blocks are reused",
+      'options.free === "reuse" || !isOn(options, "fixed-slots")',
+      '!isOn(options, "fixed-slots")',
+    ],
+  ],
+  symmetry: [
+    [
+      "a thread must wait for one too many",
+      'binary(">=", count, constant(rank))',
+      'binary(">", count, constant(rank))',
+    ],
+    [
+      "the arguments may differ",
+      "a.arguments.every((argument, index) => isSame(argument, b.arguments[index]))",
+      "true",
+    ],
+    ["the results may be used", "|| joins.some(isResultUsed)", ""],
+    [
+      "main may act between the starts",
+      'if (statement.kind !== "assign" && statement.kind !== "spawn") break;',
+      'if (statement.kind !== "assign" && statement.kind !== "spawn") { if (at > last) break; continue; }',
+    ],
+    ["main may look between the joins", 'statement.kind === "assign" || isPartOfJoin(statement)', "true"],
+    ["main may join only some", "!joinsEach ||", ""],
+  ],
+};
+
+const IN_HARNESSES: Table = {
+  symmetry: [["items may be compared", "!spoiled.some((holder) => holders.has(classes.find(holder)))", "true"]],
+};
+
+const IN_MODELS: Table = {
+  "merge-local": [
+    [
+      "a step that copies a global is local",
+      "reads.every(isPrivate) && feeds.every(isPrivate)",
+      "reads.every(isPrivate)",
+    ],
+    [
+      "a local that a claim reads is private",
+      "variable.owner ? !facts.remote.has(variable) :",
+      "variable.owner ? true :",
+    ],
+  ],
+  "dead-variables": [["writing one element kills an array", "variable.size === type.size || variable.hidden", "true"]],
+  "idle-variables": [
+    [
+      "what feeds a needed variable stays idle",
+      "for (const feeds of sources.get(variable) ?? []) needed.push(feeds);",
+      ";",
+    ],
+  ],
+  "partial-order": [
+    ["a read does not conflict with a later write", "| (step.reads[word] & writes[word])", ""],
+    ["an index is taken not to change", "if (changed.has(place.variable)) return undefined;", ""],
+    [
+      "what the claim reads is not visible",
+      "if (this.conflicts(step, awaitedHeads, awaitedTails, this.observed)) return false;",
+      "",
+    ],
+  ],
+  "halted-states": [
+    [
+      "it stays on for a claim",
+      'property.kind === "safety" && reductions.has("halted-states")',
+      'reductions.has("halted-states")',
+    ],
+    [
+      "halting cannot be a deadlock",
+      "active.some((proctype) => idlers.has(proctype) && neverBlocks(proctype))",
+      "true",
+    ],
+  ],
+};
+
+const listed = (table: Table, tests?: Fault["tests"]): Fault[] =>
+  Object.entries(table).flatMap(([reduction, rows]) =>
+    rows.map(([what, right, wrong]) => ({ reduction, what, right, wrong, tests })),
+  );
+
+export const FAULTS = [...listed(IN_PROGRAMS), ...listed(IN_HARNESSES, "harnesses"), ...listed(IN_MODELS, "models")];

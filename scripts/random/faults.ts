@@ -96,7 +96,7 @@ const IN_PROGRAMS: Table = {
       'reshapes(options, "slicing") && !options.checks.has("races")',
       'reshapes(options, "slicing")',
     ],
-    ["a store that loses a block goes", "isUsers(statement) || showsInLeaks(statement)", "isUsers(statement)"],
+    ["a store of a pointer goes when leaks are checked", "isUsers(statement) || showsInLeaks(statement)", "isUsers(statement)"],
   ],
   "fixed-slots": [
     [

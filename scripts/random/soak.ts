@@ -10,7 +10,7 @@ import { ROOT, runTests } from "./run-tests.ts";
 /** A file, the titles of the tests in it that take a seed, and how many seeds make a batch of about half a minute. */
 const BATCHES: readonly (readonly [string, string, number])[] = [
   ["test/random/reductions.test.ts", "aimed program", 25],
-  ["packages/checker/test/reductions.test.ts", "reductions model", 250],
+  ["packages/checker/test/reductions.test.ts", "reductions model", 150],
   ["test/random/reductions.test.ts", "reductions program", 10],
   ["test/random/mutants.test.ts", "mutant", 40],
   ["test/random/misuse.test.ts", "careless", 25],

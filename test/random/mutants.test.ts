@@ -49,20 +49,18 @@ test.each(seeds(8))("mutant %i has one verdict, whatever the reductions", async 
 
 /** Each is right as long as the items come in the order of their threads, which is all that symmetry would leave. */
 const PARTIAL = [
-  (dice: Dice) => `if (tail > 0 && value ${dice.pick("<", "+ 1 ==")} items[tail - 1]) tail--;`,
-  (dice: Dice) => `if (tail == 0 && value == ${dice.between(2, 3)}) tail++;`,
-  (dice: Dice) => `if (tail == 0) value &= ${dice.pick(1, 5)};`,
+  (dice: Dice) => `if (value ${dice.pick("<", ">", "!=")} at + 1) items[at] = 0;`,
+  (dice: Dice) => `if (at == 0 && value == ${dice.between(2, 3)}) items[at] = 0;`,
+  (dice: Dice) => `if (at == 0) items[at] &= ${dice.pick(1, 5)};`,
 ];
 
 test.each(seeds(3))("queue %i, which looks at its items, is wrong whatever the reductions", async (seed) => {
-  const text = `#include <pthread.h>
-    pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
-    int items[5], head, tail;
+  const text = `int items[3], head;
+    _Atomic int tail;
     void enqueue(int value) {
-      pthread_mutex_lock(&mutex);
+      int at = tail++;
+      items[at] = value;
       ${PARTIAL[seed % PARTIAL.length](new Dice(seed))}
-      items[tail++] = value;
-      pthread_mutex_unlock(&mutex);
     }
     _Bool dequeue(int *value) { if (head == tail) return 0; *value = items[head++]; return 1; }`;
   for (const without of [["all"], []]) {

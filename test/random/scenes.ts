@@ -138,7 +138,7 @@ const locks: Scenes = {
   }),
 };
 
-const READ_POSTED = `{ struct node *n = posted; if (n) ${see("n->value")} }`;
+const READ_POSTED = `{ struct node *n = posted; if (n) ${see("n->value + 1")} }`;
 const fresh = (code: string): string => `{ struct node *n = malloc(sizeof *n); n->value = 4; n->value = 5; ${code} }`;
 
 const unpublished: Scenes = {
@@ -192,7 +192,7 @@ const slicing: Scenes = {
       `int *p = calloc(2, sizeof *p); unread = p[1] = x; p = realloc(p, ${dice.between(2, 3)} * sizeof *p); ${see("p[1]")}`,
     ),
   "an access that nothing needs is out of bounds": (dice) =>
-    besideWriter(dice.pick("cells[x + 1] = 1;", "unread = cells[x + 1];")),
+    besideWriter(`int *spare = calloc(3, sizeof *spare); ${dice.pick("spare[x + 1] = 1;", "y = spare[x + 1];")}`),
   "a store that nothing reads is a fence": (dice) => ({
     workers: [`x = 1; unread = ${dice.between(1, 2)}; ${see("y")}`, `y = 1; unread = 1; ${see("x")}`],
     options: { memoryModel: dice.pick("tso", "pso") },
@@ -200,6 +200,10 @@ const slicing: Scenes = {
   "accesses that nothing needs race": (dice) => ({
     workers: ["x = 1;", dice.pick("x = 2;", "y = x;")],
     options: { check: ["races"] },
+  }),
+  "a store that nothing reads keeps a block": (dice) => ({
+    workers: [`if (x) posted = make(${dice.between(1, 2)});`, "x = 1;"],
+    options: { check: ["leaks"] },
   }),
   "a store that nothing reads loses a block": (dice) => ({
     before: "posted = make(1);",
@@ -252,15 +256,10 @@ const symmetry: Scenes = {
       `${see("ticket++")} total += r * (id + 2);`,
       each(3, start("i", 0, dice.pick("i == 0", "i == 2"))) + JOIN_ALL,
     ),
-  "the results are used": (dice) =>
-    crowd(
-      queueUp(dice),
-      `${START_ALL} void *results[3]; ${each(3, "pthread_join(threads[i], &results[i]);")}
-      ${see(`(long)results[${dice.below(3)}]`)}`,
-    ),
+  "a result is used": (dice) => crowd(`${queueUp(dice)} total += r;`, `void *last; ${START_ALL} ${join(0)} ${join(1)} pthread_join(threads[2], &last); ${see("(long)last")}`),
   "main acts between the starts": (dice) =>
     crowd(
-      `${each(2, see("i ? ticket++ : x"))} if (r < 3) y = r + 1;`,
+      `{ int i = 0; do ${see("i ? ticket++ : x")} while (++i < 2); } if (r < 3) y = r + 1;`,
       `${start(0)} x = ${dice.between(1, 2)}; ${start(1)} ${start(2)} ${JOIN_ALL} ${see("y")}`,
     ),
   "main looks between the joins": (dice) =>

@@ -3,6 +3,7 @@ import { areUsualSeeds, seeds } from "../../../test/random/dice.ts";
 import { expectFirings } from "../../../test/random/firings.ts";
 import { REDUCTIONS, type SearchResult } from "../src/index.ts";
 import { independentCase } from "./support/independent.ts";
+import { nearMiss } from "./support/near-misses.ts";
 import { check, claim } from "./support/promela.ts";
 
 const only = (name: string) => REDUCTIONS.filter((other) => other !== name);
@@ -19,17 +20,20 @@ describe("the same verdict, reachable code and final states, whatever the reduct
   const tried = new Map<string, boolean[]>([...REDUCTIONS, "every"].map((name) => [name, []]));
   const verdicts = new Set<string>();
 
-  test.each(seeds(70))("model %i", async (seed) => {
-    const { text, options } = independentCase(seed);
+  async function compare({ text, options }: ReturnType<typeof independentCase>): Promise<void> {
     const full = await check(text, { ...options, without: "all" });
     if (full.verdict === "inconclusive") return;
-    verdicts.add(`${options.property?.kind} ${full.verdict}`);
+    verdicts.add(`${options.property?.kind ?? "safety"} ${full.verdict}`);
     for (const [name, savings] of tried) {
       const reduced = await check(text, { ...options, without: name === "every" ? [] : only(name) });
       expect(summary(reduced), `with ${name}:\n${text}`).toEqual(summary(full));
       if (full.verdict === "verified") savings.push(reduced.statistics.states < full.statistics.states);
     }
-  });
+  }
+
+  const misses = seeds(18).map((seed) => [seed, nearMiss(seed).name] as const);
+  test.each(misses)("model %i of the near misses: %s", (seed) => compare(nearMiss(seed)));
+  test.each(seeds(70))("model %i", (seed) => compare(independentCase(seed)));
 
   test.runIf(areUsualSeeds)("every reduction has fired", async ({ annotate }) => {
     await expectFirings(tried, annotate);

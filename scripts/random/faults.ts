@@ -87,16 +87,20 @@ const IN_PROGRAMS: Table = {
     ["realloc reads nothing", ".objects) read(object);", ".objects);"],
     [
       "the check of the address goes too",
-      'statement.order === "seq_cst" ? [probe, { kind: "fence", order: "seq_cst", site }] : probe',
-      'statement.order === "seq_cst" ? [{ kind: "fence", order: "seq_cst", site }] : []',
+      "write ? [probe, ...fenceOf(statement)] : probe",
+      "write ? fenceOf(statement) : []",
     ],
-    ["a store's fence goes too", '[probe, { kind: "fence", order: "seq_cst", site }]', "probe"],
+    ["a store's fence goes too", "[probe, ...fenceOf(statement)]", "probe"],
     [
       "it stays on for races",
       'reshapes(options, "slicing") && !options.checks.has("races")',
       'reshapes(options, "slicing")',
     ],
-    ["a store of a pointer goes when leaks are checked", "isUsers(statement) || showsInLeaks(statement)", "isUsers(statement)"],
+    [
+      "a store of a pointer goes when leaks are checked",
+      "isUsers(statement) || showsInLeaks(statement)",
+      "isUsers(statement)",
+    ],
   ],
   "fixed-slots": [
     [

@@ -256,7 +256,11 @@ const symmetry: Scenes = {
       `${see("ticket++")} total += r * (id + 2);`,
       each(3, start("i", 0, dice.pick("i == 0", "i == 2"))) + JOIN_ALL,
     ),
-  "a result is used": (dice) => crowd(`${queueUp(dice)} total += r;`, `void *last; ${START_ALL} ${join(0)} ${join(1)} pthread_join(threads[2], &last); ${see("(long)last")}`),
+  "a result is used": (dice) =>
+    crowd(
+      `${queueUp(dice)} total += r;`,
+      `void *last; ${START_ALL} ${join(0)} ${join(1)} pthread_join(threads[2], &last); ${see("(long)last")}`,
+    ),
   "main acts between the starts": (dice) =>
     crowd(
       `{ int i = 0; do ${see("i ? ticket++ : x")} while (++i < 2); } if (r < 3) y = r + 1;`,

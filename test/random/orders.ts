@@ -172,15 +172,16 @@ function steps(term: Term, world: World): [Term, World][] {
 
 /** One with few outcomes would seldom show that an order is missing. */
 export function randomTrial(dice: Dice): Trial {
-  for (;;) {
-    const trial = anyTrial(dice);
+  for (const onlyReads = dice.oneIn(3); ;) {
+    const trial = anyTrial(dice, onlyReads);
     if (trial.outcomes.length >= 4) return trial;
   }
 }
 
-function anyTrial(dice: Dice): Trial {
+function anyTrial(dice: Dice, onlyReads: boolean): Trial {
   const used = new Map<Variable, "read" | "written">();
   const term = randomTerm(dice, dice.between(3, 5), used);
+  if (onlyReads && /move|exchange|\+|=/.test(spell(term))) return anyTrial(dice, onlyReads);
   // The other thread watches what the expression writes, and changes what it reads.
   const meddling = [...used].map(([of, use]) => ({ of, reads: use === "written" }));
   const others = dice.oneIn(5) ? [] : dice.oneIn(2) ? meddling : meddling.reverse();

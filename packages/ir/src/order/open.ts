@@ -67,7 +67,12 @@ class Orders {
     pairs: readonly [number, number][],
   ) {
     this.events = expression.events;
-    for (const index of [...new Set(pairs.flat())].sort((a, b) => a - b)) this.rivals.set(index, []);
+    const placed = new Set(pairs.flat());
+    // To keep a call out of the middle of an update, the places of both its halves have to be known.
+    if ([...placed].some((index) => isCall(this.events[index])))
+      for (const halves of expression.updates)
+        if (halves.some((index) => placed.has(index))) for (const index of halves) placed.add(index);
+    for (const index of [...placed].sort((a, b) => a - b)) this.rivals.set(index, []);
     for (const [first, second] of pairs) {
       this.rivals.get(first)!.push(second);
       this.rivals.get(second)!.push(first);

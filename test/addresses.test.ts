@@ -61,6 +61,17 @@ test("a trace says which order it assumes", async () => {
   ]);
 });
 
+test.each([
+  ["a % 64 == 0", "just above"],
+  ["a % 64 != 48", "just below"],
+  ["a % 64 != 0", "on"],
+])("a violation of %s says that the objects lie %s a boundary", async (condition, place) => {
+  expect(await library.verify(program(`assert(${condition});`))).toMatchObject({
+    verdict: "violated",
+    warnings: [{ kind: "one-layout", message: expect.stringContaining(`lie ${place} a larger boundary`) }],
+  });
+});
+
 test("an order is searched, and needs no warning", async () => {
   const source = program("assert((p < q) == (p - q < 0));");
   const result = await library.verify(source);

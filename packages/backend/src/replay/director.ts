@@ -180,9 +180,9 @@ export class Director {
           stage.note(thread, { kind: "step" });
           this.expect(thread, this.step(thread));
         }
-        return void ir
-          .remembered(this.labels, thread, () => new Set())
-          [direction.isAt ? "add" : "delete"](direction.flag);
+        if (direction.isAt) ir.remembered(this.labels, thread, () => new Set()).add(direction.flag);
+        else this.labels.get(thread)?.delete(direction.flag);
+        return;
       default:
     }
   }

@@ -25,7 +25,12 @@ export interface Scene {
 
 export type Finding = { readonly stats: Stats } & (
   | { readonly verdict: "verified"; readonly unreached: readonly Unreached[]; readonly vacuous: readonly string[] }
-  | { readonly verdict: "violated"; readonly violation: Violation; readonly scene: Scene }
+  | {
+      readonly verdict: "violated";
+      readonly violation: Violation;
+      readonly scene: Scene;
+      readonly warnings?: readonly Warning[];
+    }
   | { readonly verdict: "inconclusive"; readonly doubt: Doubt }
 );
 
@@ -96,7 +101,7 @@ export async function carryOut(plan: Plan, searcher: Searcher): Promise<{ result
   const violated = findings.find((finding) => finding.verdict === "violated");
   if (violated) {
     const { violation, scene } = violated;
-    const warnings = searcher.fair ? [] : unfairness(violation);
+    const warnings = [...(violated.warnings ?? []), ...(searcher.fair ? [] : unfairness(violation))];
     return {
       result: { schema: SCHEMA, verdict: "violated", violation, ...(warnings.length > 0 && { warnings }), stats },
       scene: { ...scene, schedules: [...searcher.schedules] },

@@ -225,7 +225,7 @@ const fixedSlots: Scenes = {
   }),
   "one site has several blocks at once": (dice) => ({
     workers: [
-      `{ struct node *last = NULL; for (int i = 0, n = ${TWO}; i < n; i++) {
+      `{ struct node *last = posted; for (int i = 0, n = ${TWO}; i < n; i++) {
         struct node *n = make(x + i); n->next = last; last = n; }
       ${see("last->value")} ${see(dice.pick("last->next->value", "last->next == last"))} }`,
       "x = 1; posted = make(2);",

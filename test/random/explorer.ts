@@ -3,17 +3,8 @@
  * through every interleaving. A choice of one is put before each shared step, so that the machine stops there.
  */
 
-import {
-  INT,
-  Machine,
-  isAccess,
-  openOrders,
-  rewrite,
-  temporary,
-  type Choose,
-  type Program,
-  type Statement,
-} from "@c2pml/ir";
+import { openOrders } from "@c2pml/backend";
+import { INT, Machine, isAccess, rewrite, temporary, type Choose, type Program, type Statement } from "@c2pml/ir";
 import type { Dice } from "./dice.ts";
 
 export interface Exploration {

@@ -1,5 +1,6 @@
 import { compile } from "@c2pml/frontend";
-import { openOrders, validate, type Program } from "@c2pml/ir";
+import { openOrders } from "@c2pml/backend";
+import { validate, type Program } from "@c2pml/ir";
 import { expect, test } from "vitest";
 import { verify, type VerifyOptions } from "../../packages/c2pml/src/index.ts";
 import { Dice, seeds } from "./dice.ts";

@@ -3,27 +3,32 @@
 import * as ir from "@c2pml/ir";
 import type { Expression, Global, Local, Procedure, Program } from "@c2pml/ir";
 import { fail } from "@c2pml/source";
+import { dropUnused } from "./analysis/calls.ts";
+import { graphOf, type Block } from "./analysis/flow.ts";
 import { isOn, type ModelOptions } from "./options.ts";
+import { computeArguments } from "./polish/arguments.ts";
+import { clearDeadVariables } from "./polish/clear.ts";
+import { coalesce } from "./polish/coalesce.ts";
+import { fuse } from "./polish/fuse.ts";
+import { dropRepeatedChecks } from "./polish/repeated-checks.ts";
+import { shapeSteps } from "./polish/shape.ts";
 import { reshapes } from "./prepare/simplify.ts";
-import { computeArguments } from "./steps/arguments.ts";
-import { clearDeadVariables } from "./steps/clear.ts";
-import { coalesce } from "./steps/coalesce.ts";
-import { fuse } from "./steps/fuse.ts";
-import { dropRepeatedChecks } from "./steps/repeated-checks.ts";
-import { shapeSteps } from "./steps/shape.ts";
+import { countUses, dropDeadAssignments } from "./simplify/dead-code.ts";
+import { propagate } from "./simplify/propagate.ts";
+import { tidy } from "./simplify/tidy.ts";
 import { anchorCues } from "./trace/cues.ts";
 
 /** `stays` names the globals to keep although no statement reads them. */
 export function tidyWords(program: Program, options: ModelOptions, stays: (global: Global) => boolean): void {
   const which = reshapes(options, "propagation") ? "all" : "temporaries";
-  for (const procedure of program.procedures) ir.propagate(procedure, which);
+  for (const procedure of program.procedures) propagate(procedure, which);
   for (let pending = program.procedures; pending.length > 0;) {
     for (const procedure of pending) {
-      ir.tidy(procedure, true);
-      ir.dropDeadAssignments(procedure, which);
-      ir.tidy(procedure, true);
+      tidy(procedure, true);
+      dropDeadAssignments(procedure, which);
+      tidy(procedure, true);
     }
-    ir.dropUnused(program);
+    dropUnused(program);
     pending = [...new Set([...dropUnreadStores(program, stays), ...dropUnusedParameters(program, which)])];
   }
 }
@@ -49,7 +54,7 @@ function dropUnreadStores({ procedures }: Program, stays: (global: Global) => bo
 function dropUnusedParameters({ procedures }: Program, which: "all" | "temporaries"): Procedure[] {
   const kept = new Map<Procedure | undefined, boolean[]>();
   for (const procedure of procedures.filter(({ parameters }) => parameters.length > 0)) {
-    const uses = ir.countUses(procedure.body);
+    const uses = countUses(procedure.body);
     const keeps = procedure.parameters.map(
       (parameter) => uses.has(parameter) || (which === "temporaries" && !parameter.temporary),
     );
@@ -83,7 +88,7 @@ export function formSteps(procedure: Procedure, options: ModelOptions, isHelper:
 /** What a condition of a formula returns, as one expression over the globals. It is false where it would be a fault. */
 export function asExpression({ body, span }: Procedure): Expression {
   let budget = 2000;
-  const from = (block: ir.Block, earlier: ReadonlyMap<Local, Expression>): Expression => {
+  const from = (block: Block, earlier: ReadonlyMap<Local, Expression>): Expression => {
     if (budget-- < 0) fail(span, "this is too involved for an atom of a formula");
     const known = new Map(earlier);
     const now = (value: Expression): Expression =>
@@ -103,5 +108,5 @@ export function asExpression({ body, span }: Procedure): Expression {
     const test = now(block.branch.condition);
     return ir.and(guard, ir.or(ir.and(test, first), ir.and(ir.not(test), second)));
   };
-  return from(ir.graphOf(body)[0], new Map());
+  return from(graphOf(body)[0], new Map());
 }

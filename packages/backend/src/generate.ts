@@ -11,22 +11,27 @@
 import * as ir from "@c2pml/ir";
 import type { Expression, Global, Procedure, Program } from "@c2pml/ir";
 import { printModel, type Formula } from "@c2pml/promela";
+import { findAddressUses } from "./analysis/addresses.ts";
+import { dropUnused, frequencies } from "./analysis/calls.ts";
+import { Values } from "./analysis/values.ts";
+import { Helpers, type Context } from "./cells/context.ts";
+import { lowerMemory } from "./cells/lower.ts";
+import { choosesOrders, Order, orderedObjects } from "./cells/order.ts";
+import { Processes } from "./cells/processes.ts";
+import { cell, Storage } from "./cells/storage.ts";
+import { mapAtoms } from "./checks/formulas.ts";
+import { addShadows } from "./checks/shadows.ts";
+import { seesSteps, Temporal } from "./checks/temporal.ts";
 import { emit } from "./emit/model.ts";
+import { OpenOrders } from "./evaluation/orders.ts";
 import { asExpression, formSteps, tidyWords } from "./finish.ts";
-import { mapAtoms } from "./formulas.ts";
-import { Helpers, type Context } from "./memory/context.ts";
-import { lowerMemory } from "./memory/lower.ts";
-import { Order, choosesOrders, orderedObjects } from "./memory/order.ts";
-import { planLayout } from "./memory/plan.ts";
-import { Processes } from "./memory/processes.ts";
-import { Survey } from "./memory/survey.ts";
-import { REDUCTIONS, isOn, type GeneratedModel, type ModelOptions } from "./options.ts";
-import { OpenOrders } from "./prepare/orders.ts";
+import { planLayout } from "./layout/plan.ts";
+import { Survey } from "./layout/survey.ts";
+import { isOn, REDUCTIONS, type GeneratedModel, type ModelOptions } from "./options.ts";
 import { resolve } from "./prepare/resolve.ts";
 import { schedule } from "./prepare/schedule.ts";
 import { reshapes, simplify } from "./prepare/simplify.ts";
-import { Temporal, seesSteps } from "./prepare/temporal.ts";
-import { Storage, cell } from "./storage.ts";
+import { prune } from "./simplify/prune.ts";
 import { Coverage } from "./trace/coverage.ts";
 import { markCues } from "./trace/cues.ts";
 import { ModelMap } from "./trace/model-map.ts";
@@ -55,8 +60,8 @@ function translate(source: Program, options: ModelOptions, orders: OpenOrders): 
 
   const { span } = program.entry!;
   const site = { span, statement: span };
-  const [storage, often, helpers] = [new Storage(site), ir.frequencies(program), new Helpers(site)];
-  const [survey, addresses] = [new Survey(program, values), ir.findAddressUses(program, values, often)];
+  const [storage, often, helpers] = [new Storage(site), frequencies(program), new Helpers(site)];
+  const [survey, addresses] = [new Survey(program, values), findAddressUses(program, values, often)];
   if (addresses.bits || choosesOrders(options))
     survey.showPlaces([...orderedObjects(addresses, options), ...addresses.inFormula]);
   const skew = addresses.bits ? (options.skew ?? 1) : 0;
@@ -69,16 +74,16 @@ function translate(source: Program, options: ModelOptions, orders: OpenOrders): 
   const isHelper = (procedure: Procedure): boolean => helpers.comments.has(procedure);
   const resultCells = new Map<ir.Type, Global>();
   if (options.checks.has("uninit"))
-    ir.addShadows(program, {
+    addShadows(program, {
       isHelper,
       beside: (global, suffix, type) => storage.beside(global, suffix, type),
       resultCell: (type) => ir.remembered(resultCells, type, () => storage.add("result_unset", type)),
     });
 
-  const ranges = new ir.Values(program, { lowered: true });
+  const ranges = new Values(program, { lowered: true });
   coverage.pruning(program, () => {
-    ir.prune(program, ranges);
-    ir.dropUnused(program);
+    prune(program, ranges);
+    dropUnused(program);
   });
   const variables = new Variables(ranges, storage);
   const declared = [...storage.placements.keys()];

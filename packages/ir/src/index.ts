@@ -13,7 +13,8 @@ export { bitsOf, unknownOf, valueOf, type Value as RunValue } from "./interprete
 export type { Outcome } from "./interpreter/outcome.ts";
 export { printProgram } from "./print.ts";
 export { validate } from "./validate.ts";
-export * from "./analysis/index.ts";
 export { memberPath, scalarAt } from "./members.ts";
-export * from "./passes/index.ts";
-export * from "./order/index.ts";
+export * from "./code.ts";
+export * from "./collections.ts";
+export * from "./copy.ts";
+export * from "./evaluation.ts";

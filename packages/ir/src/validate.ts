@@ -4,24 +4,24 @@
  */
 
 import { placeOf } from "@c2pml/source";
-import { calleeOf } from "./analysis/calls.ts";
 import { isComparison } from "./build.ts";
 import type { Binary, Expression } from "./expressions.ts";
 import { isConversion } from "./format.ts";
 import type { Global, Label, Local, Procedure, Program } from "./program.ts";
 import type { Atomic, Call, Observe, Spawn, Statement } from "./statements.ts";
-import { INT, LONG, UNSIGNED_LONG, sizeOf, wrap, type ScalarType } from "./types.ts";
+import { INT, LONG, sizeOf, UNSIGNED_LONG, wrap, type ScalarType } from "./types.ts";
 import {
   allStatements,
   blocksOf,
+  calleeOf,
   childrenOf,
   forEachPart,
   forEachStatement,
   forEachUse,
   isAccess,
   operandsOf,
-  someStatement,
   somePart,
+  someStatement,
   targetOf,
 } from "./walk.ts";
 

@@ -2,7 +2,7 @@
 
 import { binary, cast, offset, select, unary } from "./build.ts";
 import type { Expression } from "./expressions.ts";
-import type { Local } from "./program.ts";
+import type { Local, Procedure } from "./program.ts";
 import type { Acquire, Await, Load, Probe, Release, Source, Statement, Store } from "./statements.ts";
 
 export type MemoryAccess = Load | Store | Await | Acquire | Release | Probe;
@@ -56,6 +56,11 @@ export function rewrite(
 /** The statement itself, without the calls that it was inlined through. */
 export function innermost(source: Source): Statement {
   return "kind" in source ? source : innermost(source[1]);
+}
+
+export function calleeOf(statement: Statement): Procedure | undefined {
+  const direct = (statement.kind === "call" || statement.kind === "spawn") && statement.callee.kind === "procedure";
+  return direct ? statement.callee.procedure : undefined;
 }
 
 /** The local that a statement writes. */

@@ -1,10 +1,11 @@
 /** Declares the arrays of the model, and refers to their cells. */
 
 import * as ir from "@c2pml/ir";
-import type { Global, Interval, Procedure } from "@c2pml/ir";
+import type { Global, Procedure } from "@c2pml/ir";
 import type { Declaration, Expression, Reference, Typedef, Unit } from "@c2pml/promela";
-import { initialValues, lengthsOf, positionOf, type Group, type Placement } from "../storage.ts";
-import { Scope } from "./names.ts";
+import type { Interval } from "../analysis/interval.ts";
+import { initialValues, lengthsOf, positionOf, type Group, type Placement } from "../cells/storage.ts";
+import type { Scope } from "./names.ts";
 
 export const number = (value: number | bigint): Expression => ({ kind: "number", value: Number(value) });
 

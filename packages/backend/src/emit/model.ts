@@ -1,11 +1,14 @@
 /** Puts the model together: typedefs, globals, inlines, a proctype for each procedure, and the property. */
 
 import * as ir from "@c2pml/ir";
-import type { Global, Interval, Local, Procedure, Program, Statement } from "@c2pml/ir";
+import type { Global, Local, Procedure, Program, Statement } from "@c2pml/ir";
 import type * as promela from "@c2pml/promela";
-import { atomsOf, mapAtoms } from "../formulas.ts";
-import { OWN_PID, type Switches } from "../memory/processes.ts";
-import { cell, lengthsOf, type Placement } from "../storage.ts";
+import { callOrder } from "../analysis/calls.ts";
+import type { Interval } from "../analysis/interval.ts";
+import { OWN_PID, type Switches } from "../cells/processes.ts";
+import { cell, lengthsOf, type Placement } from "../cells/storage.ts";
+import { atomsOf, mapAtoms } from "../checks/formulas.ts";
+import { completes } from "../simplify/tidy.ts";
 import { expressionOf } from "./expressions.ts";
 import { Globals, number, typeFor } from "./globals.ts";
 import { Scope } from "./names.ts";
@@ -145,8 +148,7 @@ class ModelWriter implements Surroundings {
     for (const kind of hasLocks ? (["lock", "unlock"] as const) : [])
       this.lockInlines.set(kind, scope.name(kind, kind, "inline"));
 
-    const ordered = ir
-      .callOrder(program)
+    const ordered = callOrder(program)
       .flat()
       .filter((procedure) => helpers.has(procedure));
     const inlines = ordered.flatMap((helper) => this.inline(helper));
@@ -253,7 +255,7 @@ class ModelWriter implements Surroundings {
     const last = procedure.body.at(-1);
     const passesParking =
       has("park") &&
-      (ir.completes(procedure.body.flatMap((step) => (step.kind === "atomic" ? step.body : [step]))) ||
+      (completes(procedure.body.flatMap((step) => (step.kind === "atomic" ? step.body : [step]))) ||
         !last ||
         ir.someStatement([last], ({ kind }) => kind === "return"));
     const ending: Line[] = [

@@ -3,9 +3,10 @@
 import * as ir from "@c2pml/ir";
 import type { Label, Local, Procedure, Statement } from "@c2pml/ir";
 import type * as promela from "@c2pml/promela";
-import { noteOf } from "../notes.ts";
-import { isVisible } from "../steps/shape.ts";
-import { survivesAsArgument } from "../steps/arguments.ts";
+import { noteOf } from "../cells/notes.ts";
+import { survivesAsArgument } from "../polish/arguments.ts";
+import { isVisible } from "../polish/shape.ts";
+import { isSame } from "../simplify/propagate.ts";
 import { handOver } from "../trace/cues.ts";
 import { expressionOf } from "./expressions.ts";
 import { number, type Globals } from "./globals.ts";
@@ -156,7 +157,7 @@ export class BodyWriter {
       statement.kind !== "if" &&
       test.kind === "binary" &&
       test.operator === "==" &&
-      ir.isSame(test.left, next.address) &&
+      isSame(test.left, next.address) &&
       [test, next.value].every(survivesAsArgument);
     return isWhole &&
       (kind === "lock"
@@ -223,8 +224,8 @@ export class BodyWriter {
       part.kind === "binary" &&
       part.operator === "==" &&
       part.right.kind === "constant" &&
-      ir.isSame(part.left, (cases[0] as ir.Binary).left) &&
-      cases.slice(0, index).every((other) => !ir.isSame(other, part));
+      isSame(part.left, (cases[0] as ir.Binary).left) &&
+      cases.slice(0, index).every((other) => !isSame(other, part));
     if (!cases.every(isCase)) return [first, [this.otherwise(statement), ...this.block(otherwise, isLast)]];
     handOver(statement, next);
     return [first, ...this.options(next as ir.If, isLast, cases.slice(0, -1))];

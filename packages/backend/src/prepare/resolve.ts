@@ -5,8 +5,20 @@
 
 import * as ir from "@c2pml/ir";
 import type { Program, Statement } from "@c2pml/ir";
-import { DiagnosticError, diagnosticAt, fail, placeOf } from "@c2pml/source";
+import { diagnosticAt, DiagnosticError, fail, placeOf } from "@c2pml/source";
+import { dropUnused } from "../analysis/calls.ts";
+import { Values } from "../analysis/values.ts";
+import { isWaitMark } from "../checks/slow-waits.ts";
 import type { ModelOptions } from "../options.ts";
+import { dropDeadAssignments } from "../simplify/dead-code.ts";
+import { devirtualize, isIndirect } from "../simplify/devirtualize.ts";
+import { inlineLibrary } from "../simplify/expand.ts";
+import { propagate } from "../simplify/propagate.ts";
+import { prune } from "../simplify/prune.ts";
+import { dropIdleSamples } from "../simplify/samples.ts";
+import { tidy } from "../simplify/tidy.ts";
+import { initializeLocals, unpinAtReturns } from "../simplify/unwritten.ts";
+import { makeAsynchronous } from "../threads/roots.ts";
 import { noteSource } from "../trace/cues.ts";
 
 const MOST_ERRORS = 10;
@@ -26,21 +38,21 @@ export function resolve(source: Program, options: ModelOptions): Program {
     }),
     noteSource,
   );
-  if (options.async?.length) ir.makeAsynchronous(program, options.async);
+  if (options.async?.length) makeAsynchronous(program, options.async);
   for (const procedure of program.procedures) {
-    ir.initializeLocals(procedure, options.checks.has("uninit"));
+    initializeLocals(procedure, options.checks.has("uninit"));
     if (pins) unpinFrames(procedure);
   }
-  ir.dropIdleSamples(program, { tracksUnwritten: true, reusesBlocks: options.free === "reuse" });
+  dropIdleSamples(program, { tracksUnwritten: true, reusesBlocks: options.free === "reuse" });
   const settle = (): void => {
-    ir.inlineLibrary(program);
-    ir.dropUnused(program);
+    inlineLibrary(program);
+    dropUnused(program);
     for (const procedure of program.procedures) {
-      ir.propagate(procedure, "temporaries");
-      ir.tidy(procedure);
-      ir.dropDeadAssignments(procedure, "temporaries");
+      propagate(procedure, "temporaries");
+      tidy(procedure);
+      dropDeadAssignments(procedure, "temporaries");
     }
-    ir.dropUnused(program);
+    dropUnused(program);
   };
   settle();
 
@@ -49,15 +61,15 @@ export function resolve(source: Program, options: ModelOptions): Program {
   const isUnsupported = (statement: Statement): statement is ir.Unsupported => statement.kind === "unsupported";
   const isInDoubt = has(
     (statement) =>
-      ir.isIndirect(statement) ||
+      isIndirect(statement) ||
       isUnsupported(statement) ||
       (statement.kind === "call" && ir.calleeOf(statement)?.origin === "library"),
   );
   const values = isInDoubt
-    ? new ir.Values(program, { tracksUnwritten: true, reusesBlocks: options.free === "reuse", doubt: 2 })
+    ? new Values(program, { tracksUnwritten: true, reusesBlocks: options.free === "reuse", doubt: 2 })
     : undefined;
-  if (values) ir.prune(program, values);
-  ir.devirtualize(program, values);
+  if (values) prune(program, values);
+  devirtualize(program, values);
   if (values) settle();
   reportUnsupported(program);
   for (const { body } of program.procedures) ir.rewrite(body, (statement) => adapted(statement, options));
@@ -78,7 +90,7 @@ function unpinFrames(procedure: ir.Procedure): void {
   }));
   procedure.parameters = procedure.parameters.map(local);
   procedure.body = ir.copyBody(procedure.body, { local });
-  ir.unpinAtReturns(procedure);
+  unpinAtReturns(procedure);
 }
 
 export function reportUnsupported(program: Program): void {
@@ -95,7 +107,7 @@ function adapted(
   { checks, free, fences, simulation, unjudged }: ModelOptions,
 ): Statement[] | undefined {
   const { site } = statement;
-  if (!checks.has("livelock") && ir.isWaitMark(statement)) return [];
+  if (!checks.has("livelock") && isWaitMark(statement)) return [];
   if (statement.kind === "free" && statement.storage === "heap" && free === "gc") return [];
   if (statement.kind === "observe" && unjudged) return [{ ...statement, body: [] }];
   if (statement.kind === "choose" && statement.spurious && simulation)

@@ -1,12 +1,25 @@
 /** Runs the analyses of the whole program, and with their help decides where one thread may give way to another. */
 
 import * as ir from "@c2pml/ir";
-import type { Program, Statement, Values } from "@c2pml/ir";
+import type { Program, Statement } from "@c2pml/ir";
+import { dropUnused, frequencies, runsAsThread } from "../analysis/calls.ts";
+import { findMovers, type Movers } from "../analysis/movers.ts";
+import { overlaps } from "../analysis/offsets.ts";
+import { soloStatements } from "../analysis/sharing.ts";
+import { Values } from "../analysis/values.ts";
 import { boundOf, doubtBound } from "../bounds.ts";
+import { actsForUser, detectRaces, mayActForUser } from "../checks/races.ts";
+import { hasTimedWaits, SlowWaits } from "../checks/slow-waits.ts";
+import type { Temporal } from "../checks/temporal.ts";
+import type { OpenOrders, Shelter } from "../evaluation/orders.ts";
+import { bufferStores } from "../memory-models/store-buffers/lower.ts";
 import { isLiveness, isOn, type ModelOptions } from "../options.ts";
-import type { OpenOrders, Shelter } from "./orders.ts";
+import { prune } from "../simplify/prune.ts";
+import { slice } from "../simplify/slice.ts";
+import { deferCalls, leaveLabels } from "../steps/defer.ts";
+import { addYields, insert } from "../steps/yields.ts";
+import { orderAlikeThreads } from "../threads/symmetry.ts";
 import { reshapes, type Cast } from "./simplify.ts";
-import type { Temporal } from "./temporal.ts";
 
 export interface Schedule {
   readonly values: Values;
@@ -28,15 +41,15 @@ export function schedule(
   reached: () => void,
 ): Schedule {
   const analyse = (): Values =>
-    new ir.Values(program, {
+    new Values(program, {
       tracksUnwritten: options.checks.has("uninit"),
       reusesBlocks: options.free === "reuse",
       doubt: doubtBound(options).size,
     });
   keepMainsFrame(program, options);
   let values = analyse();
-  ir.prune(program, values);
-  ir.dropUnused(program);
+  prune(program, values);
+  dropUnused(program);
   reached();
   const slices = reshapes(options, "slicing") && !options.checks.has("races");
   const showsInLeaks = (statement: Statement): boolean =>
@@ -44,14 +57,14 @@ export function schedule(
   const isUsers = (statement: Statement): boolean =>
     statement.kind === "assign"
       ? !statement.target.temporary && !reshapes(options, "slicing")
-      : !slices && (options.checks.has("races") ? ir.mayActForUser : ir.actsForUser)(statement);
-  ir.slice(program, values, (statement) => isUsers(statement) || showsInLeaks(statement));
+      : !slices && (options.checks.has("races") ? mayActForUser : actsForUser)(statement);
+  slice(program, values, (statement) => isUsers(statement) || showsInLeaks(statement));
 
-  const solo = ir.soloStatements(program);
+  const solo = soloStatements(program);
   const model = options.memoryModel ?? "sc";
-  const often = ir.frequencies(program);
-  const moversWithout = (shelters: readonly Shelter[]): ir.Movers =>
-    ir.findMovers(program, values, often, shelters.includes("solo") ? new Set() : solo, {
+  const often = frequencies(program);
+  const moversWithout = (shelters: readonly Shelter[]): Movers =>
+    findMovers(program, values, often, shelters.includes("solo") ? new Set() : solo, {
       merging: isOn(options, "merging"),
       locks: !shelters.includes("locks"),
       unpublished: !shelters.includes("unpublished") && options.free !== "reuse" && model !== "pso",
@@ -62,17 +75,17 @@ export function schedule(
   orders.noteMovers(program, solo, (...shelters) =>
     shelters.length + off.length === 0 ? movers : moversWithout(shelters),
   );
-  const running = (): ir.Procedure[] => program.procedures.filter((procedure) => ir.runsAsThread(program, procedure));
-  if (options.checks.has("races")) for (const procedure of running()) ir.detectRaces(procedure, movers, values);
-  const ordered = ir.orderAlikeThreads(program, threads.alike, movers.kinds, values);
+  const running = (): ir.Procedure[] => program.procedures.filter((procedure) => runsAsThread(program, procedure));
+  if (options.checks.has("races")) for (const procedure of running()) detectRaces(procedure, movers, values);
+  const ordered = orderAlikeThreads(program, threads.alike, movers.kinds, values);
   const depth = boundOf(options, "store buffer", 2, 16);
   const buffering =
     model === "sc"
       ? undefined
-      : ir.bufferStores(program, values, movers, threads, { model, depth, everyStore: !!options.formula });
+      : bufferStores(program, values, movers, threads, { model, depth, everyStore: !!options.formula });
   if (buffering?.changed) {
     values = analyse();
-    ir.prune(program, values);
+    prune(program, values);
   }
 
   const all = running().flatMap(({ body }) => ir.allStatements(body));
@@ -81,13 +94,13 @@ export function schedule(
     for (const statement of all)
       if (ir.someStatement([statement], isStop) && statement.kind !== "if" && statement.kind !== "loop")
         movers.kinds.set(statement, "neither");
-  const waits = ir.hasTimedWaits(program) ? new ir.SlowWaits(program, threads) : undefined;
+  const waits = hasTimedWaits(program) ? new SlowWaits(program, threads) : undefined;
   waits?.noteWaits();
   for (const procedure of running()) {
-    if (isOn(options, "merging")) ir.deferCalls(procedure, movers.kinds, values);
-    ir.leaveLabels(procedure, movers.kinds, values);
+    if (isOn(options, "merging")) deferCalls(procedure, movers.kinds, values);
+    leaveLabels(procedure, movers.kinds, values);
     if (options.checks.has("livelock")) markSpurious(procedure);
-    ir.addYields(procedure, (statement) => movers.kinds.get(statement) ?? "both", options.atomicity ?? "access");
+    addYields(procedure, (statement) => movers.kinds.get(statement) ?? "both", options.atomicity ?? "access");
   }
   waits?.noteSteps();
   if (waits) values = analyse();
@@ -99,7 +112,7 @@ export function schedule(
 function isOverPointer(store: ir.Store, values: Values): boolean {
   const footprint = values.footprintOf(store);
   return footprint.objects.some((object) =>
-    values.contentsOf(object).some((content) => content.value.objects.length > 0 && ir.overlaps(content, footprint)),
+    values.contentsOf(object).some((content) => content.value.objects.length > 0 && overlaps(content, footprint)),
   );
 }
 
@@ -118,7 +131,7 @@ function mayStopHalfway(statement: Statement): boolean {
 
 /** The program ends with `main`, so its frame dies only where a leak or an exit handler could show that. */
 function keepMainsFrame(program: Program, options: ModelOptions): void {
-  const solo = ir.soloStatements(program);
+  const solo = soloStatements(program);
   const all = ir.allStatements(program.entry!.body);
   const isEnd = ({ site }: Statement): boolean => site.role === "program-end";
   const followers = all.slice(Math.max(all.findLastIndex(isEnd), 0));
@@ -130,7 +143,7 @@ function keepMainsFrame(program: Program, options: ModelOptions): void {
 
 /** A run that is full of spurious failures is no livelock. */
 function markSpurious({ body }: ir.Procedure): void {
-  ir.insert(body, (statement, block) => {
+  insert(body, (statement, block) => {
     const parts = statement.kind === "if" || statement.kind === "loop" ? [] : ir.allStatements([statement]);
     const choices = parts.flatMap((part) => (part.kind === "choose" && part.spurious ? [part.target] : []));
     const written = ir.code(statement.site, (out) => {

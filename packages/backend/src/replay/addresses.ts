@@ -6,7 +6,9 @@
 
 import * as ir from "@c2pml/ir";
 import type { Expression, Program } from "@c2pml/ir";
-import { placementOf, poolAt, type Layout, type Region } from "../memory/layout.ts";
+import { allocationOf, globalOf } from "../analysis/value.ts";
+import { Values } from "../analysis/values.ts";
+import { placementOf, poolAt, type Layout, type Region } from "../layout/layout.ts";
 import type { Direction, Slot } from "./script.ts";
 import type { Stage } from "./stage.ts";
 
@@ -35,7 +37,7 @@ export class Addresses {
     const { machine } = stage;
     const { program } = machine.image;
     for (const [object, { family, pool }] of homes) {
-      const own = family.region === region ? ir.globalOf(object) : undefined;
+      const own = family.region === region ? globalOf(object) : undefined;
       const global = own && program.globals.find(({ span, type }) => span === own.span && type === own.type);
       if (!global) continue;
       machine.move(global, placementOf(family, pool.firstSlot)!);
@@ -65,7 +67,7 @@ export class Addresses {
   /** A thread has its own copy of a global. */
   own(thread: number, slot: Slot): void {
     const { machine } = this.stage;
-    const { site, type } = ir.allocationOf(poolAt(slot.family, slot.number).objects[0])!;
+    const { site, type } = allocationOf(poolAt(slot.family, slot.number).objects[0])!;
     const global = machine.image.program.globals.find((one) => one.span === site.span && one.type === type)!;
     machine.move(global, slot.placement!, thread);
     this.enter(slot);
@@ -100,7 +102,7 @@ function reaches(from: Place, to: Place, by: keyof Place): boolean {
 
 /** The user's operations whose operands may both be addresses. Two plain numbers can look like the model's. */
 function betweenAddresses(program: Program, operators: ReadonlySet<string>, reusesBlocks: boolean): Set<Expression> {
-  const values = new ir.Values(program, { reusesBlocks, doubt: 2 });
+  const values = new Values(program, { reusesBlocks, doubt: 2 });
   const found = new Set<Expression>();
   for (const { body } of program.procedures.filter((procedure) => !program.conditions.includes(procedure)))
     ir.forEachStatement(body, (statement) => {

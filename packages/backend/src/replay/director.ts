@@ -6,7 +6,7 @@
 import * as ir from "@c2pml/ir";
 import type { Global, Stop } from "@c2pml/ir";
 import { placeOf, type Span } from "@c2pml/source";
-import type { Family } from "../memory/layout.ts";
+import type { Family } from "../layout/layout.ts";
 import { Addresses } from "./addresses.ts";
 import type { Entry, Thing } from "./journal.ts";
 import type { Direction, ModelLine, Operate, Path, Script } from "./script.ts";

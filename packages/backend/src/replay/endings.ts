@@ -2,13 +2,13 @@
 
 import * as ir from "@c2pml/ir";
 import type { Site } from "@c2pml/ir";
+import { overlaps } from "../memory-models/store-buffers/replay.ts";
 import type { Finding } from "../trace/story.ts";
 import { Divergence, Mishap, type Director } from "./director.ts";
 import type { Actor, Entry, Moment, Thing } from "./journal.ts";
 import { lostBlocks } from "./leaks.ts";
 import type { Script } from "./script.ts";
 import { pointerIn, type Stage } from "./stage.ts";
-import { overlaps } from "./store-buffers.ts";
 
 /** A run of the program and what is wrong with it, before it is put into words. */
 export interface Ending extends Finding {

@@ -2,7 +2,7 @@
 
 import * as ir from "@c2pml/ir";
 import type { ScalarType, Type } from "@c2pml/ir";
-import { typeName } from "../memory/layout.ts";
+import { typeName } from "../layout/layout.ts";
 import type { Cell, Value } from "../trace/story.ts";
 import type { Access, Held, Thing } from "./journal.ts";
 

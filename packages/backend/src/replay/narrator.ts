@@ -5,6 +5,7 @@
 
 import * as ir from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
+import { actsForUser } from "../checks/races.ts";
 import { plainSite } from "../trace/coverage.ts";
 import type { Happening, Story, StoryEvent } from "../trace/story.ts";
 import type { Ending } from "./endings.ts";
@@ -128,7 +129,7 @@ class Narrator {
     const { kind, thing, site } = entry;
     const quiet = kind === "flush" || kind === "echo" ? undefined : STEP;
     const isUsers =
-      ir.actsForUser(entry) && kind !== "echo" && !(thing.isInternal && (site.library || thing.storage === "stack"));
+      actsForUser(entry) && kind !== "echo" && !(thing.isInternal && (site.library || thing.storage === "stack"));
     if (this.isPrivate(thing)) {
       if (!isUsers || (kind !== "write" && kind !== "buffer")) return quiet;
       const name = site.library ? textOf({ ...naming.cell(entry), object: thing.name! }) : entry.text;

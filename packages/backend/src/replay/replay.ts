@@ -6,8 +6,9 @@
 
 import * as ir from "@c2pml/ir";
 import type { Program } from "@c2pml/ir";
+import { conditionsOf, type Temporal } from "../checks/temporal.ts";
 import type { ModelOptions } from "../options.ts";
-import { conditionsOf, type Temporal } from "../prepare/temporal.ts";
+import { makeAsynchronous } from "../threads/roots.ts";
 import { noteSource } from "../trace/cues.ts";
 import type { Story } from "../trace/story.ts";
 import { brokenFormula, livelock } from "./cycles.ts";
@@ -20,7 +21,7 @@ import { Stage } from "./stage.ts";
 /** Throws if the program does not fail. */
 export function replay(source: Program, options: ModelOptions, script: Script, temporal?: Temporal): Story {
   const program = ir.copyProgram(source, undefined, noteSource);
-  if (options.async?.length) ir.makeAsynchronous(program, options.async);
+  if (options.async?.length) makeAsynchronous(program, options.async);
   const { memoryModel = "sc", free = "checked", checks, unjudged, formula } = options;
   const ignore: ir.ViolationKind[] = [];
   if (script.finding.kind !== "uninitialized-read") ignore.push("uninitialized-read");

@@ -2,7 +2,7 @@
 
 import type { Global, Placement, Site, Statement } from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
-import type { Family, Layout } from "../memory/layout.ts";
+import type { Family, Layout } from "../layout/layout.ts";
 import type { Finding } from "../trace/story.ts";
 
 /** The calls that lead to a statement of the program, the outermost first, and then the statement. */

@@ -6,9 +6,9 @@
 import * as ir from "@c2pml/ir";
 import type { Activation, Decision, Expression, Machine, Operation, Program, RunValue, Site, Stop } from "@c2pml/ir";
 import { textOf, type Span } from "@c2pml/source";
+import { StoreBuffers, type Entry as Buffered } from "../memory-models/store-buffers/replay.ts";
 import type { Access, Actor, Deed, Entry, Moment, Thing } from "./journal.ts";
 import { Objects } from "./objects.ts";
-import { StoreBuffers, type Entry as Buffered } from "./store-buffers.ts";
 
 export interface Rules {
   readonly memoryModel: "sc" | "tso" | "pso";

@@ -3,6 +3,9 @@
 import * as ir from "@c2pml/ir";
 import type { Program, Site, Statement } from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
+import { stops } from "../analysis/flow.ts";
+import { dissect } from "../analysis/footprints.ts";
+import { isAssertion } from "../simplify/tidy.ts";
 import type { Unreached } from "./source-map.ts";
 
 /** The statements that the model adds for its own sake have these in the place of a library function. */
@@ -24,8 +27,8 @@ export function isUsersOwn({ site }: Statement): boolean {
 function isLandmark(statement: Statement): boolean {
   return (
     isUsersOwn(statement) &&
-    (ir.isAssertion(statement) ||
-      (statement.kind === "store" && ir.dissect(statement.address).base.kind === "global" && !isThreadLocal(statement)))
+    (isAssertion(statement) ||
+      (statement.kind === "store" && dissect(statement.address).base.kind === "global" && !isThreadLocal(statement)))
   );
 }
 
@@ -49,7 +52,7 @@ export class Coverage {
       new Set(
         program.procedures
           .flatMap(({ body }) => ir.allStatements(body))
-          .filter((statement) => isUsersOwn(statement) && (statement.kind === "store" || ir.isAssertion(statement)))
+          .filter((statement) => isUsersOwn(statement) && (statement.kind === "store" || isAssertion(statement)))
           .map(({ site }) => site.statement),
       );
     const before = present();
@@ -74,7 +77,7 @@ export class Coverage {
 
 /** `abort()` and its like are meant never to be reached. */
 function isAlarm(statement: Statement): boolean {
-  return statement.kind === "check" && ir.stops(statement);
+  return statement.kind === "check" && stops(statement);
 }
 
 /** The C statements none of whose lines ran, in the order of the source. */
@@ -83,7 +86,7 @@ export function neverRun(lines: readonly (readonly [Statement, boolean])[]): Unr
     .filter((own) => own.every(([, ran]) => !ran) && !own.some(([statement]) => isAlarm(statement)))
     .map((own) => ({
       site: plainSite(own[0][0].site),
-      assertion: own.some(([statement]) => ir.isAssertion(statement)),
+      assertion: own.some(([statement]) => isAssertion(statement)),
     }))
     .sort(
       (a, b) =>

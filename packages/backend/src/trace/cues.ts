@@ -10,8 +10,10 @@
  */
 
 import * as ir from "@c2pml/ir";
-import type { Procedure, Program, Role, Source, Statement, Values } from "@c2pml/ir";
-import type { NotedSite } from "../notes.ts";
+import type { Procedure, Program, Role, Source, Statement } from "@c2pml/ir";
+import { isGhostAccess } from "../analysis/movers.ts";
+import type { Values } from "../analysis/values.ts";
+import type { NotedSite } from "../cells/notes.ts";
 
 export interface Cue {
   readonly kind:
@@ -71,7 +73,7 @@ function cueKindOf(statement: Statement, values: Values): Cue["kind"] | undefine
         : statement.purpose;
   if (statement.kind === "call") return ir.calleeOf(statement)!.origin === "monitor" ? undefined : "call";
   if (statement.kind === "exit") return "exit";
-  if (!CUED.has(statement.kind) || ir.isGhostAccess(statement, values)) return undefined;
+  if (!CUED.has(statement.kind) || isGhostAccess(statement, values)) return undefined;
   return ir.innermost(source).kind === statement.kind || statement.kind === "spawn" ? "operation" : undefined;
 }
 

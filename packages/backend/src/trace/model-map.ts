@@ -3,14 +3,15 @@
 import * as ir from "@c2pml/ir";
 import type { Procedure, Program, Site, Statement } from "@c2pml/ir";
 import type * as promela from "@c2pml/promela";
+import { limitName } from "../cells/lower.ts";
+import { noteOf } from "../cells/notes.ts";
+import type { Temporal } from "../checks/temporal.ts";
 import type { Emitted, Origin } from "../emit/model.ts";
-import type { Layout } from "../memory/layout.ts";
-import { limitName } from "../memory/lower.ts";
-import { noteOf } from "../notes.ts";
+import type { Layout } from "../layout/layout.ts";
 import type { ModelOptions } from "../options.ts";
-import type { Temporal } from "../prepare/temporal.ts";
 import { replay } from "../replay/replay.ts";
 import type { Script } from "../replay/script.ts";
+import { isAssertion } from "../simplify/tidy.ts";
 import type { PrintedWords } from "../words/lower.ts";
 import { fromWords } from "../words/variables.ts";
 import { isUsersOwn, neverRun, plainSite, type Coverage } from "./coverage.ts";
@@ -117,7 +118,7 @@ export class ModelMap implements SourceMap {
         namesakes.length > 1 ? `${root.name}[${namesakes.indexOf(root)}]` : `${root.name} (process ${process.pid})`;
       const assertions = lines.filter(
         ([, { procedure, statements }]) =>
-          procedure === root && ir.isAssertion(statements[0]) && isUsersOwn(statements[0]),
+          procedure === root && isAssertion(statements[0]) && isUsersOwn(statements[0]),
       );
       return neverRun(assertions.map(([start, { statements }]) => [statements[0], !missed.has(start)]))
         .filter(({ site }) => !overall.some((known) => known.site.statement === site.statement))

@@ -2,9 +2,11 @@
 
 import * as ir from "@c2pml/ir";
 import type { Source, Statement } from "@c2pml/ir";
+import { dissect } from "../analysis/footprints.ts";
+import { allocationOf } from "../analysis/value.ts";
+import { noteOf } from "../cells/notes.ts";
 import type { Origin } from "../emit/model.ts";
-import { placementOf, poolAt } from "../memory/layout.ts";
-import { noteOf } from "../notes.ts";
+import { placementOf, poolAt } from "../layout/layout.ts";
 import type { Direction, Instruction, ModelLine, Path, Slot } from "../replay/script.ts";
 import { cuesGivenBy, pathOf, type Cue } from "./cues.ts";
 import type { ModelPosition, ModelProcess, ModelStep } from "./story.ts";
@@ -111,7 +113,7 @@ export class ScriptReader {
     const number = index === undefined ? family.firstSlot : index + family.baseSlot;
     part.slot = { family, number, isFresh: !!part.isFresh, placement: placementOf(family, number) };
     part.isFresh = false;
-    const isOwn = ir.allocationOf(poolAt(family, number).objects[0])!.site.library === "thread";
+    const isOwn = allocationOf(poolAt(family, number).objects[0])!.site.library === "thread";
     if (isOwn && part.slot.placement)
       this.directions.push({ kind: "own", slot: part.slot, thread: part.thread, lines: [] });
   }
@@ -160,7 +162,7 @@ export class ScriptReader {
         return { kind: "flush", index: part.number ?? 0 };
       case "arrival":
       case "departure": {
-        const flag = (ir.dissect((statement as ir.Store).address).base as ir.GlobalAddress).global;
+        const flag = (dissect((statement as ir.Store).address).base as ir.GlobalAddress).global;
         // Labels that stand together are reached as one.
         const moves = kind === "arrival" && (previous?.site.source !== site.source || previous === statement);
         return { kind: "label", flag, isAt: kind === "arrival", path: moves ? path() : undefined };

@@ -4,11 +4,11 @@
  */
 
 import {
-  INT,
   and,
   binary,
   constant,
   equals,
+  INT,
   not,
   or,
   select,

@@ -4,7 +4,9 @@
  */
 
 import * as ir from "@c2pml/ir";
-import type { Binary, Expression, Interval, Statement, Values } from "@c2pml/ir";
+import type { Binary, Expression, Statement } from "@c2pml/ir";
+import { arithmetic, between, hull, isEmpty, isWithin, rangeOf, ZERO, type Interval } from "../analysis/interval.ts";
+import type { Values } from "../analysis/values.ts";
 import { isLess, type Arithmetic, type Words } from "./arithmetic.ts";
 import { INT_RANGE, wordCount, wordOf, type Variables } from "./variables.ts";
 
@@ -26,7 +28,7 @@ export class WordExpressions {
   rangeOf(expression: Expression): Interval {
     return ir.remembered(this.ranges, expression, () => {
       const { numbers } = this.values.valueOf(expression, this.at);
-      return ir.isEmpty(numbers) ? ir.ZERO : numbers;
+      return isEmpty(numbers) ? ZERO : numbers;
     });
   }
 
@@ -78,9 +80,9 @@ export class WordExpressions {
       case "unary": {
         if (expression.operator === "!") return [ir.not(this.test(expression.operand))];
         const words = this.words(expression.operand, count);
-        const exact = ir.arithmetic(
+        const exact = arithmetic(
           "-",
-          ir.between(expression.operator === "-" ? 0 : -1),
+          between(expression.operator === "-" ? 0 : -1),
           this.rangeOf(expression.operand),
           0,
         );
@@ -103,7 +105,7 @@ export class WordExpressions {
   /** Wraps to a type that is narrower than a word. */
   private fitted(words: Words, exact: Interval, type: ir.ScalarType): Words {
     const { bits, signed } = ir.arithmeticType(type);
-    if (bits >= 32 || ir.isWithin(exact, ir.rangeOf(type))) return words;
+    if (bits >= 32 || isWithin(exact, rangeOf(type))) return words;
     const half = signed ? 2 ** (bits - 1) : 0;
     return [ir.plus(ir.binary("&", ir.plus(words[0], half), ir.constant(2 ** bits - 1)), -half)];
   }
@@ -113,24 +115,23 @@ export class WordExpressions {
     if (operator === "&&" || operator === "||") return [ir.binary(operator, this.test(left), this.test(right))];
     if (ir.isComparison(operator)) return [this.comparison(operator, left, right)];
     if (operator === "distance") throw new Error("a lowered program holds a pointer");
-    const exact = ir.arithmetic(operator, this.rangeOf(left), this.rangeOf(right), type.bits);
+    const exact = arithmetic(operator, this.rangeOf(left), this.rangeOf(right), type.bits);
     if (operator === "/" || operator === "%") return this.fitted(this.division(expression, count), exact, type);
     if (operator === "<<" || operator === ">>") return this.fitted(this.shift(expression, count), exact, type);
     const [a, b] = [this.words(left, count), this.words(right, count)];
-    const { arithmetic } = this;
-    if (operator === "+") return this.fitted(arithmetic.add(a, b), exact, type);
-    if (operator === "-") return this.fitted(arithmetic.subtract(a, b), exact, type);
-    if (operator === "*") return this.fitted(arithmetic.multiply(a, b), exact, type);
+    if (operator === "+") return this.fitted(this.arithmetic.add(a, b), exact, type);
+    if (operator === "-") return this.fitted(this.arithmetic.subtract(a, b), exact, type);
+    if (operator === "*") return this.fitted(this.arithmetic.multiply(a, b), exact, type);
     return a.map((word, index) =>
       operator === "&" && ir.isConstant(b[index], -1n) ? word : ir.binary(operator, word, b[index]),
     );
   }
 
   private comparison(operator: ir.ComparisonOperator, left: Expression, right: Expression): Expression {
-    const range = ir.hull(this.rangeOf(left), this.rangeOf(right));
+    const range = hull(this.rangeOf(left), this.rangeOf(right));
     const count = wordCount(range);
     const [a, b] = [this.words(left, count), this.words(right, count)];
-    if (ir.isWithin(range, INT_RANGE)) return ir.binary(operator, a[0], b[0]);
+    if (isWithin(range, INT_RANGE)) return ir.binary(operator, a[0], b[0]);
     if (operator === "==" || operator === "!=")
       return (operator === "==" ? ir.and : ir.or)(...a.map((word, index) => ir.binary(operator, word, b[index])));
     const [x, y] = (operator === "<" || operator === ">=" ? [a, b] : [b, a]).map((words) =>
@@ -141,8 +142,8 @@ export class WordExpressions {
   }
 
   private shift({ operator, left, right, type }: Binary, count: number): Words {
-    const all = ir.between(0, type.bits - 1);
-    const isInRange = ir.isWithin(this.rangeOf(right), all);
+    const all = between(0, type.bits - 1);
+    const isInRange = isWithin(this.rangeOf(right), all);
     const by = isInRange ? this.low(right) : ir.binary("&", this.low(right), ir.constant(type.bits - 1));
     const isShort = by.kind === "constant" ? by.value < 32n : (isInRange ? this.rangeOf(right) : all).hi < 32n;
     if (operator === "<<")
@@ -150,7 +151,7 @@ export class WordExpressions {
         ? [ir.binary("<<", this.low(left), by)]
         : this.arithmetic.shiftLeft(this.words(left, count), by);
     const range = this.rangeOf(left);
-    if (ir.isWithin(range, INT_RANGE) && isShort) return [ir.binary(">>", this.low(left), by)];
+    if (isWithin(range, INT_RANGE) && isShort) return [ir.binary(">>", this.low(left), by)];
     return this.arithmetic
       .shiftRight(this.words(left, Math.max(wordCount(range), count)), by, range.lo < 0n)
       .slice(0, count);
@@ -160,7 +161,7 @@ export class WordExpressions {
     const { operator, left, right, type } = expression;
     const [a, b] = [this.rangeOf(left), this.rangeOf(right)];
     const mayOverflow = a.lo <= INT_RANGE.lo && b.lo <= -1n && b.hi >= -1n;
-    if (ir.isWithin(ir.hull(a, b), INT_RANGE) && count === 1) {
+    if (isWithin(hull(a, b), INT_RANGE) && count === 1) {
       if (!mayOverflow) return [ir.binary(operator, this.low(left), this.low(right))];
       // The processor traps on the one quotient that does not fit.
       const [x, y] = [left, right].map((operand) => this.arithmetic.named(this.low(operand)));
@@ -172,8 +173,8 @@ export class WordExpressions {
       const operand = operator === "/" ? ir.constant(b.lo.toString(2).length - 1) : ir.constant(b.lo - 1n, type);
       return this.words(ir.binary(operator === "/" ? ">>" : "&", left, operand), count);
     }
-    const width = Math.max(wordCount(ir.hull(a, b)), count);
-    const isShort = ir.isWithin(b, ir.between(0, 32767));
+    const width = Math.max(wordCount(hull(a, b)), count);
+    const isShort = isWithin(b, between(0, 32767));
     const results = this.arithmetic.divide(
       this.words(left, width),
       this.words(right, width),

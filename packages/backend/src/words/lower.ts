@@ -4,9 +4,13 @@
  */
 
 import * as ir from "@c2pml/ir";
-import type { Code, Expression, Local, Procedure, Program, Statement, Values } from "@c2pml/ir";
+import type { Code, Expression, Local, Procedure, Program, Statement } from "@c2pml/ir";
 import { fail } from "@c2pml/source";
-import { noted } from "../notes.ts";
+import { invocationsIn } from "../analysis/calls.ts";
+import { hull, isWithin, ZERO, type Interval } from "../analysis/interval.ts";
+import type { Values } from "../analysis/values.ts";
+import { noted } from "../cells/notes.ts";
+import { mentions } from "../simplify/propagate.ts";
 import { Arithmetic } from "./arithmetic.ts";
 import { WordExpressions } from "./expressions.ts";
 import { INT_RANGE, wordCount, type Variables } from "./variables.ts";
@@ -24,9 +28,9 @@ export interface WordRules {
 
 /** Gives the procedures that are called as processes. */
 export function lowerToWords(program: Program, values: Values, variables: Variables, rules: WordRules): Set<Procedure> {
-  const calls = program.procedures.flatMap(ir.invocationsIn).filter(({ kind }) => kind === "call");
+  const calls = program.procedures.flatMap(invocationsIn).filter(({ kind }) => kind === "call");
   const called = new Set(calls.map((call) => ir.calleeOf(call)!).filter((callee) => !rules.isHelper(callee)));
-  const resultRange = (procedure: Procedure): ir.Interval => ir.hull(ir.ZERO, values.resultOf(procedure).numbers);
+  const resultRange = (procedure: Procedure): Interval => hull(ZERO, values.resultOf(procedure).numbers);
 
   const lower = (statement: Statement, procedure: Procedure, out: Code): void => {
     const { site } = statement;
@@ -43,7 +47,7 @@ export function lowerToWords(program: Program, values: Values, variables: Variab
     const assign = (target: Local, words: readonly Expression[]): void => {
       const parts = variables.ofLocal(target).words;
       const stable = words.map((word, index) =>
-        parts.slice(0, index).some((part) => ir.mentions(word, part)) ? out.keep(word) : word,
+        parts.slice(0, index).some((part) => mentions(word, part)) ? out.keep(word) : word,
       );
       parts.forEach((part, index) => out.assign(part, stable[index], site));
     };
@@ -117,7 +121,7 @@ export function lowerToWords(program: Program, values: Values, variables: Variab
 function printed({ value, format }: ir.PrintedValue, expressions: WordExpressions): PrintedWords[] {
   const range = expressions.rangeOf(value);
   const words = expressions.words(value, wordCount(range));
-  const signed = range.lo < 0n || ir.isWithin(range, INT_RANGE);
+  const signed = range.lo < 0n || isWithin(range, INT_RANGE);
   return words.map((word, index) =>
     index === 0 ? { value: word, format, words: words.length, signed } : { value: word, format: "" },
   );

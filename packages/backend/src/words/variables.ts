@@ -1,14 +1,16 @@
 /** Splits each variable into as many 32-bit words as the values that it can hold need: nearly always one. */
 
 import * as ir from "@c2pml/ir";
-import type { Global, Interval, Local, Values } from "@c2pml/ir";
-import { initialValues, initialize, type Storage } from "../storage.ts";
+import type { Global, Local } from "@c2pml/ir";
+import { hull, isWithin, rangeOf, ZERO, type Interval } from "../analysis/interval.ts";
+import type { Values } from "../analysis/values.ts";
+import { initialize, initialValues, type Storage } from "../cells/storage.ts";
 
-export const INT_RANGE = ir.rangeOf(ir.INT);
+export const INT_RANGE = rangeOf(ir.INT);
 
 export function wordCount(range: Interval): number {
   const fits = (bits: 32 | 64): boolean =>
-    [true, false].some((signed) => ir.isWithin(range, ir.rangeOf(ir.integerType(bits, signed))));
+    [true, false].some((signed) => isWithin(range, rangeOf(ir.integerType(bits, signed))));
   return fits(32) ? 1 : fits(64) ? 2 : 4;
 }
 
@@ -32,7 +34,7 @@ function wordRanges(range: Interval): Interval[] {
   const count = wordCount(range);
   return Array.from({ length: count }, (_, index) => {
     const own = { lo: range.lo >> BigInt(32 * index), hi: range.hi >> BigInt(32 * index) };
-    return ir.isWithin(own, INT_RANGE) ? own : INT_RANGE;
+    return isWithin(own, INT_RANGE) ? own : INT_RANGE;
   });
 }
 
@@ -52,7 +54,7 @@ export class Variables {
   ofLocal(local: Local): Split<Local> {
     return ir.remembered(this.locals, local, () => {
       if (local.builtin) return { words: [local], range: local.range! };
-      const range = ir.hull(ir.ZERO, this.values.valueOfLocal(local).numbers);
+      const range = hull(ZERO, this.values.valueOfLocal(local).numbers);
       const words = wordRanges(range).map((own, index, { length }) => ({
         name: index > 0 ? `${local.name}_${suffixOf(index, length)}` : local.name,
         type: ir.INT,
@@ -66,7 +68,7 @@ export class Variables {
   ofGlobal(global: Global): Split<Global> {
     return ir.remembered(this.globals, global, () => {
       const contents = this.values.contentsOf(this.values.objectOf(global));
-      const range = contents.reduce((all, { value }) => ir.hull(all, value.numbers), ir.ZERO);
+      const range = contents.reduce((all, { value }) => hull(all, value.numbers), ZERO);
       const words = wordRanges(range).map((own, index, { length }) => {
         const word = this.storage.beside(global, suffixOf(index, length), ir.INT);
         this.storage.placements.set(word, this.storage.placements.get(global)!);

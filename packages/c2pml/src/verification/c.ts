@@ -1,8 +1,7 @@
 /** A C program in, the searches that verify it out. Each is made on a model that grows until it is large enough. */
 
-import type { ModelOptions } from "@c2pml/backend";
+import { hasTimedWaits, type ModelOptions } from "@c2pml/backend";
 import type { Property } from "@c2pml/checker";
-import { hasTimedWaits } from "@c2pml/ir";
 import { printFormula, type Expression, type Formula, type Model } from "@c2pml/promela";
 import { STATEMENT_ATOMICITY, unreachedFromSites, violationFromStory, type Check } from "@c2pml/report";
 import { textOf, type Span } from "@c2pml/source";

@@ -1,0 +1,57 @@
+/**
+ * Sets a local to 0 at the end of a step if nothing will read its value, so that states that differ only in it are
+ * one. Nothing reads it, so no behaviour changes.
+ */
+
+import * as ir from "@c2pml/ir";
+import type { Label, Local, Procedure, Site, Statement } from "@c2pml/ir";
+import { excluding, graphOf, including, intersection, solveForward, union } from "../analysis/flow.ts";
+import { forEachWithLiveness } from "../analysis/liveness.ts";
+import { countUses } from "../simplify/dead-code.ts";
+import { completes } from "../simplify/tidy.ts";
+
+export function clearDeadVariables(procedure: Procedure, which: "all" | "temporaries"): void {
+  const { body, parameters, span } = procedure;
+  const site: Site = { span, statement: span, library: "clearing" };
+  const ends = new Set<Statement>();
+  const end = (): Statement => {
+    const mark: Statement = { kind: "yield", site };
+    ends.add(mark);
+    return mark;
+  };
+  ir.forEachStatement(body, (step) => {
+    if (step.kind !== "atomic") return;
+    const inside = new Set<Label>();
+    ir.forEachStatement(step.body, (part) => part.kind === "label" && inside.add(part.label));
+    const leaves = (part: Statement): boolean =>
+      part.kind === "goto"
+        ? !inside.has(part.label)
+        : part.kind === "return" || (part.kind === "primitive" && (part.name === "park" || part.name === "receive"));
+    ir.rewrite(step.body, (part) => (leaves(part) ? [end(), part] : undefined));
+    if (completes(step.body)) step.body.push(end());
+  });
+
+  const [graph, uses] = [graphOf(body), countUses(body)];
+  const alive = new Map<Statement, ReadonlySet<Local>>();
+  forEachWithLiveness(graph, (statement, liveAfter) => ends.has(statement) && alive.set(statement, new Set(liveAfter)));
+  const clearable = (local: Local): boolean => which === "all" || local.temporary;
+  const dirty = solveForward<ReadonlySet<Local>>(graph, {
+    entry: new Set(parameters.filter((local) => clearable(local) && uses.has(local))),
+    merge: union,
+    transfer(statement, locals) {
+      if (ends.has(statement)) return intersection(locals, alive.get(statement)!);
+      const target = ir.targetOf(statement);
+      if (!target || !clearable(target)) return locals;
+      return statement.kind === "assign" && ir.isConstant(statement.value, 0n)
+        ? excluding(locals, target)
+        : including(locals, target);
+    },
+  });
+  ir.rewrite(body, (statement) => {
+    if (!ends.has(statement)) return undefined;
+    const dead = [...(dirty.get(statement) ?? [])].filter((local) => !alive.get(statement)!.has(local));
+    return dead
+      .sort((a, b) => (a.name < b.name ? -1 : Number(a.name > b.name)))
+      .map((target): Statement => ({ kind: "assign", target, value: ir.constant(0), site }));
+  });
+}

@@ -1,0 +1,77 @@
+/**
+ * Makes every call direct, and a pointer to a function a small number:
+ *
+ *     f(x);   ⟶   check(f == 1 || f == 2); if (f == 1) first(x); else second(x);
+ */
+
+import {
+  binary,
+  cast,
+  code,
+  constant,
+  equals,
+  INT,
+  mapOperands,
+  or,
+  procedureAddress,
+  remembered,
+  rewrite,
+  substitute,
+  temporary,
+  variable,
+  VOID_POINTER,
+  type Call,
+  type Expression,
+  type Procedure,
+  type Program,
+  type Spawn,
+  type Statement,
+} from "@c2pml/ir";
+import type { Values } from "../analysis/values.ts";
+import { argumentsFor } from "./expand.ts";
+
+export function isIndirect(statement: Statement): boolean {
+  return (statement.kind === "call" || statement.kind === "spawn") && statement.callee.kind !== "procedure";
+}
+
+/** The value analysis is needed only if there is an indirect call. */
+export function devirtualize(program: Program, values?: Values): void {
+  const numbers = new Map<Procedure, Expression>();
+  // 0 and 1 stay free, since programs compare handlers with such constants.
+  const numberOf = (procedure: Procedure): Expression =>
+    remembered(numbers, procedure, () => constant(numbers.size + 2, VOID_POINTER));
+  const numbered = (operand: Expression): Expression =>
+    substitute(operand, (part) => (part.kind === "procedure" ? numberOf(part.procedure) : undefined));
+
+  const direct = (call: Call | Spawn, callee: Procedure): Statement[] => {
+    const passed = {
+      ...call,
+      callee: procedureAddress(callee),
+      arguments: argumentsFor(callee, call.arguments.map(numbered)),
+    };
+    if (call.kind === "spawn" || !call.target || call.target.type === callee.result) return [passed];
+    const target = callee.result && temporary(callee.result);
+    const value = cast(target ? variable(target) : constant(0, INT), call.target.type);
+    return [
+      { ...passed, target },
+      { kind: "assign", target: call.target, value, site: call.site },
+    ];
+  };
+
+  for (const { initial } of program.globals)
+    initial.forEach(({ offset, value }, index) => (initial[index] = { offset, value: numbered(value) }));
+  for (const { body } of program.procedures)
+    rewrite(body, (statement) => {
+      if (statement.kind !== "call" && statement.kind !== "spawn") return mapOperands(statement, numbered);
+      if (statement.callee.kind === "procedure") return direct(statement, statement.callee.procedure);
+      const pointer = numbered(statement.callee);
+      const { objects } = values!.valueOf(statement.callee, statement);
+      const callees = objects.flatMap(({ origin }) => ("body" in origin ? [origin] : []));
+      const isCallee = (callee: Procedure): Expression => equals(pointer, numberOf(callee));
+      return code(statement.site, (out) => {
+        out.check(binary("!=", pointer, constant(0, pointer.type)), "null-dereference", "a null pointer is called");
+        out.check(or(...callees.map(isCallee)), "out-of-bounds", "what is called is not a function");
+        if (callees.length > 0) out.dispatch(callees, isCallee, (callee) => out.add(...direct(statement, callee)));
+      });
+    });
+}

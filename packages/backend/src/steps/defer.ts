@@ -1,0 +1,125 @@
+/**
+ * Puts off two kinds of event until the thread's next access that another thread can notice.
+ *
+ * The start of a harness call moves right: the later it is seen, the more the monitor demands. So it waits, behind a
+ * flag, and then joins the step of that access:
+ *
+ *     observe call; …; lock(l);   ⟶   pending = 1; …; lock(l); if (pending) { observe call; pending = 0; }
+ *
+ * A thread leaves a label of a formula in the same way.
+ */
+
+import {
+  code,
+  constant,
+  copyBody,
+  INT,
+  someStatement,
+  temporary,
+  variable,
+  type Local,
+  type Procedure,
+  type Statement,
+  type Store,
+} from "@c2pml/ir";
+import { excluding, graphOf, including, solveForward, union } from "../analysis/flow.ts";
+import { isBlocking, type Mover } from "../analysis/movers.ts";
+import type { Values } from "../analysis/values.ts";
+import { insert } from "./yields.ts";
+
+type Pending = ReadonlySet<Statement>;
+
+export function deferCalls(procedure: Procedure, movers: Map<Statement, Mover>, values: Values): void {
+  const isStart = (statement: Statement): boolean => statement.kind === "observe" && statement.edge === "call";
+  const flags = new Map<Statement, Local>();
+  defer(procedure, movers, {
+    isEvent: isStart,
+    isDue: (statement) => movers.has(statement) || statement.kind === "call",
+    moves: "right",
+    atEvent(start) {
+      flags.set(start, flags.get(start) ?? temporary(INT, "pending"));
+      return code(start.site, (out) => out.assign(flags.get(start)!, constant(1)));
+    },
+    settle(start) {
+      flags.set(start, flags.get(start) ?? temporary(INT, "pending"));
+      const [copy] = copyBody([start], { copied: (made, original) => values.share(made, original) });
+      return code(start.site, (out) =>
+        out.if(variable(flags.get(start)!), () => {
+          out.add(copy);
+          out.assign(flags.get(start)!, constant(0));
+        }),
+      );
+    },
+  });
+}
+
+/** An arrival sets the flag of a label and ends the step. Labels that stand together share a site. */
+export function leaveLabels(procedure: Procedure, movers: Map<Statement, Mover>, values: Values): void {
+  const isArrival = (statement: Statement): statement is Store =>
+    statement.kind === "store" && statement.site.role === "arrival";
+  const arrivals = new Set<Statement>();
+  insert(procedure.body, (statement, block) => {
+    if (isArrival(statement) && block.at(-1)?.kind === "yield" && block.at(-1)!.site === statement.site) block.pop();
+    block.push(statement);
+    if (!isArrival(statement)) return;
+    arrivals.add(statement);
+    block.push({ kind: "yield", site: statement.site });
+  });
+  defer(procedure, movers, {
+    isEvent: isArrival,
+    isDue: (statement, arrival) =>
+      isArrival(statement)
+        ? statement.site !== arrival.site
+        : movers.has(statement) || ["call", "return"].includes(statement.kind),
+    atEvent: (arrival) => [arrival],
+    settle(arrival) {
+      const { value, site } = arrival as Store;
+      return [
+        values.share(
+          { ...(arrival as Store), value: constant(0, value.type), site: { ...site, role: "departure" } },
+          arrival,
+        ),
+      ];
+    },
+  });
+  for (const arrival of arrivals) movers.set(arrival, "left");
+}
+
+interface Deferral {
+  isEvent(statement: Statement): boolean;
+  isDue(statement: Statement, event: Statement): boolean;
+  /** How what settles an event moves, where it stands alone. */
+  readonly moves?: Mover;
+  atEvent(event: Statement): Statement[];
+  settle(event: Statement): Statement[];
+}
+
+function defer({ body }: Procedure, movers: Map<Statement, Mover>, rules: Deferral): void {
+  if (!someStatement(body, rules.isEvent)) return;
+  const due = (statement: Statement, pending: Pending): Statement[] =>
+    [...pending].filter((event) => rules.isDue(statement, event));
+  const before = solveForward<Pending>(graphOf(body, "whole"), {
+    entry: new Set(),
+    merge: union,
+    transfer(statement, pending) {
+      const left = due(statement, pending).reduce(excluding, pending);
+      return rules.isEvent(statement) ? including(left, statement) : left;
+    },
+  });
+  insert(body, (statement, block) => {
+    const settled = due(statement, before.get(statement) ?? new Set()).flatMap(rules.settle);
+    if (rules.isEvent(statement)) block.push(...settled, ...rules.atEvent(statement));
+    else if (settled.length === 0) block.push(statement);
+    else if (statement.kind === "call" || statement.kind === "return") {
+      if (rules.moves) movers.set(settled[0], rules.moves);
+      block.push(...settled, statement);
+    } else {
+      // One compound statement, so that no yield comes between the event and the access.
+      const parts = isBlocking(statement) ? [statement, ...settled] : [...settled, statement];
+      const joint: Statement = { kind: "atomic", body: parts, site: statement.site };
+      const mover = movers.get(statement);
+      movers.set(joint, mover === "right" ? mover : "neither");
+      block.push(joint);
+    }
+  });
+}

@@ -1,7 +1,8 @@
 export type * from "./trace/source-map.ts";
 export type * from "./trace/story.ts";
-export { generate } from "./generate.ts";
-export { REDUCTIONS, type GeneratedModel, type ModelOptions } from "./options.ts";
-export { conditionsOf } from "./checks/temporal.ts";
 export { hasTimedWaits } from "./checks/slow-waits.ts";
+export { conditionsOf } from "./checks/temporal.ts";
 export { openOrders } from "./evaluation/open.ts";
+export { generate, PASS_NAMES, programAfter } from "./generate.ts";
+export { MEMORY_MODELS } from "./memory-models/models.ts";
+export { REDUCTIONS, type GeneratedModel, type ModelOptions } from "./options.ts";

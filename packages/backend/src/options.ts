@@ -19,7 +19,9 @@ export const REDUCTIONS = [
   "symmetry",
 ] as const;
 
-export type Reduction = (typeof REDUCTIONS)[number];
+export type ReductionName = (typeof REDUCTIONS)[number];
+
+export type MemoryModelName = "sc" | "tso" | "pso";
 
 export interface ModelOptions {
   readonly calls: "process" | "inline";
@@ -29,7 +31,7 @@ export interface ModelOptions {
   /** Calls to these functions start threads. */
   readonly async?: readonly string[];
   readonly free?: "checked" | "reuse" | "gc";
-  readonly memoryModel?: "sc" | "tso" | "pso";
+  readonly memoryModel?: MemoryModelName;
   /** Signed overflow is checked by the front end. */
   readonly checks: ReadonlySet<"uninit" | "races" | "leaks" | "livelock" | "overflow">;
   /** The program's `conditions` are those of `conditionsOf(formula)`, in order. */
@@ -59,13 +61,4 @@ export interface GeneratedModel {
   /** Another `skew` may lead to other runs. */
   readonly dependsOnSkew: boolean;
   readonly sourceMap: SourceMap;
-}
-
-export function isOn(options: ModelOptions, reduction: Reduction): boolean {
-  return options.without !== "all" && !options.without?.includes(reduction);
-}
-
-/** Whether the search looks at infinite runs, and so at fairness. */
-export function isLiveness({ formula, checks }: ModelOptions): boolean {
-  return !!formula || checks.has("livelock");
 }

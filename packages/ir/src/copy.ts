@@ -49,11 +49,7 @@ export function copyProcedure(procedure: Procedure): Procedure {
 }
 
 /** A copy of all that the program's entry and conditions can lead to, which passes are free to change. */
-export function copyProgram(
-  program: Program,
-  change?: (local: Local) => Partial<Local>,
-  copied?: CopyRules["copied"],
-): Program {
+export function copyProgram(program: Program, copied?: CopyRules["copied"]): Program {
   const procedures = new Map<Procedure, Procedure>();
   const globals = new Map<Global, Global>();
   const unfilled: (Procedure | Global)[] = [];
@@ -73,7 +69,7 @@ export function copyProgram(
       const { initial } = globals.get(original)!;
       for (const { offset, value } of original.initial) initial.push({ offset, value: substitute(value, expression) });
     } else {
-      const [copy, local] = [procedures.get(original)!, renaming(change)];
+      const [copy, local] = [procedures.get(original)!, renaming()];
       copy.parameters = original.parameters.map(local);
       copy.body = copyBody(original.body, { local, expression, copied });
     }

@@ -2,6 +2,7 @@
 
 import type { Span } from "@c2pml/source";
 import type { Expression } from "./expressions.ts";
+import type { Trait } from "./origin.ts";
 import type { Statement } from "./statements.ts";
 import type { FunctionType, ScalarType, Type } from "./types.ts";
 
@@ -49,6 +50,7 @@ export interface Procedure {
    * inlined: they are called only within an `observe`, keep its rules, and return only at their end.
    */
   readonly origin: "user" | "library" | "harness" | "monitor";
+  readonly traits?: readonly Trait[];
   parameters: Local[];
   result?: ScalarType;
   body: Statement[];

@@ -5,6 +5,7 @@
 
 import type { Span } from "@c2pml/source";
 import type { Expression } from "./expressions.ts";
+import type { Origin } from "./origin.ts";
 import type { Label, Local } from "./program.ts";
 import type { Type } from "./types.ts";
 
@@ -42,8 +43,8 @@ export interface Site {
   readonly span: Span;
   /** The full expression or declaration around it. Its statements share this one object. */
   readonly statement: Span;
-  /** The library function whose code this is. The spans are then those of the user's call. */
-  readonly library?: string;
+  /** Absent for the user's own code. In the library's, the spans are those of the user's call. */
+  readonly origin?: Origin;
   /** What a pass means by a statement that it added, where a later stage has to know. */
   readonly role?: Role;
   /** The statement of the program as it was given that this one stands for, where a replay has to know. */

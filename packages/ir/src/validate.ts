@@ -25,6 +25,8 @@ import {
   targetOf,
 } from "./walk.ts";
 
+export type Level = "core" | "threaded" | "stepped" | "cells" | "words" | "blocks";
+
 export function validate(program: Program): string[] {
   return new Validator(program).faults;
 }

@@ -53,6 +53,15 @@ export function rewrite(
   }
 }
 
+/** Rebuilds each block outside `atomic` and `observe`: `place` puts a statement, and what goes with it, at the end. */
+export function insert(body: Statement[], place: (statement: Statement, block: Statement[]) => void): void {
+  for (const statement of body.splice(0)) {
+    if (statement.kind === "if" || statement.kind === "loop")
+      for (const block of blocksOf(statement)) insert(block, place);
+    place(statement, body);
+  }
+}
+
 /** The statement itself, without the calls that it was inlined through. */
 export function innermost(source: Source): Statement {
   return "kind" in source ? source : innermost(source[1]);
@@ -209,4 +218,38 @@ export function forEachUse(statement: Statement, visit: (local: Local) => void):
     forEachPart(operand, (part) => {
       if (part.kind === "variable") visit(part.local);
     });
+}
+
+export function mentions(expression: Expression, local: Local): boolean {
+  return somePart(expression, (part) => part.kind === "variable" && part.local === local);
+}
+
+/** Whether two expressions are written alike. */
+export function isSame(a: Expression, b: Expression | undefined): boolean {
+  if (a === b) return true;
+  if (!b || a.kind !== b.kind || (a.type !== b.type && (a.type.kind !== "pointer" || b.type.kind !== "pointer")))
+    return false;
+  const others = childrenOf(b);
+  return leafOf(a) === leafOf(b) && childrenOf(a).every((child, index) => isSame(child, others[index]));
+}
+
+function leafOf(expression: Expression): unknown {
+  switch (expression.kind) {
+    case "constant":
+      return expression.value;
+    case "variable":
+      return expression.local;
+    case "global":
+    case "cell":
+      return expression.global;
+    case "procedure":
+      return expression.procedure;
+    case "offset":
+      return expression.scale;
+    case "unary":
+    case "binary":
+      return expression.operator;
+    default:
+      return undefined;
+  }
 }

@@ -297,7 +297,7 @@ class Dependences {
     const isOne =
       objects.length === 1 && (!allocation || this.often.ofStatement(allocation, objects[0].procedure!) <= 1);
     // The library orders addresses only to copy in the right direction, which for separate objects is either.
-    if (isOne || this.at.site.library) return 0;
+    if (isOne || this.at.site.origin) return 0;
     if (this.inFormula) {
       this.watched = unionOf(this.watched, objects);
       return BITS;

@@ -7,6 +7,8 @@ import {
   allStatements,
   calleeOf,
   forEachUse,
+  hasTrait,
+  isSame,
   operandsOf,
   somePart,
   targetOf,
@@ -17,20 +19,16 @@ import {
   type Spawn,
   type Statement,
 } from "@c2pml/ir";
-import { isSame } from "../simplify/propagate.ts";
 import { withoutCasts } from "./data-independence.ts";
 import { backwardJumps } from "./loops.ts";
 
-/** The models that use thread numbers only to tell threads from each other. */
-const IMPARTIAL = /^(pthread_(mutex|cond|rwlock|barrier|spin|once)|sem_|mtx_|cnd_|call_once)/;
-
 /** With `itemsAreAlike`, the threads of a harness may differ in the items that they pass. */
-export function alikeThreads(program: Program, itemsAreAlike: boolean): Spawn[][] {
+export function alikeSpawns(program: Program, itemsAreAlike: boolean): Spawn[][] {
   const { body } = program.entry!;
   const spawns = body.filter((statement) => statement.kind === "spawn");
   const everywhere = program.procedures.flatMap((procedure) => allStatements(procedure.body));
   const asksForNumber = (statement: Statement): boolean =>
-    !IMPARTIAL.test(statement.site.library ?? "") &&
+    !hasTrait(statement.site, "impartial") &&
     operandsOf(statement).some((operand) => somePart(operand, ({ kind }) => kind === "self"));
   if (spawns.length < 2 || everywhere.some(asksForNumber) || backwardJumps(allStatements(body)).length > 0) return [];
 
@@ -95,8 +93,7 @@ function areTreatedAlike(group: readonly Spawn[], body: readonly Statement[]): b
   if (!started) return false;
   const { handles, rest } = started;
   const all = allStatements(rest);
-  const isJoining = (statement: Statement): boolean =>
-    statement.kind === "join" || /^(pthread|thrd)_join$/.test(statement.site.library ?? "");
+  const isJoining = (statement: Statement): boolean => statement.kind === "join" || hasTrait(statement.site, "joins");
   const users = all.filter((statement) => usesOf(statement).some((local) => handles.has(local)));
   const joins = users.filter((statement) => statement.kind === "join");
   const isResultUsed = (join: Statement): boolean =>

@@ -66,7 +66,7 @@ export class Footprints {
     const objects = moved.objects.filter(({ origin }) => !("body" in origin));
     const footprint = { base, objects, offsets: { ...moved.offsets, start: moved.offsets.start + constant }, size };
     // The library copies structs byte by byte.
-    const mayGuess = this.doubt === 0 && moved.offsets.terms.length > 0 && !(size === 1 && access.site.library);
+    const mayGuess = this.doubt === 0 && moved.offsets.terms.length > 0 && !(size === 1 && access.site.origin);
     return mayGuess ? { ...footprint, members: this.membersAt(access, footprint) } : footprint;
   }
 

@@ -10,6 +10,7 @@
 
 import {
   allStatements,
+  forEachStatement,
   groupBy,
   isAccess,
   remembered,
@@ -37,9 +38,44 @@ export interface MoverOptions {
   readonly showsLocks: boolean;
 }
 
+/** These touch nothing but the thread's own locals and its place. */
+const LOCAL = new Set<Statement["kind"]>([
+  "assign",
+  "check",
+  "assume",
+  "limit",
+  "if",
+  "loop",
+  "goto",
+  "label",
+  "yield",
+]);
+
+export class MoverTable {
+  private readonly kinds = new Map<Statement, Mover>();
+
+  /** A statement that has not been entered, and that could touch anything shared, commutes with nothing. */
+  of(statement: Statement): Mover {
+    return this.kinds.get(statement) ?? (LOCAL.has(statement.kind) ? "both" : "neither");
+  }
+
+  isNoticed(statement: Statement): boolean {
+    return this.of(statement) !== "both";
+  }
+
+  set(statement: Statement, mover: Mover): void {
+    this.kinds.set(statement, mover);
+  }
+
+  /** Enters as moving both ways those of the statements, and of their parts, that have not been entered. */
+  commuting(statements: Statement[]): Statement[] {
+    forEachStatement(statements, (statement) => this.kinds.has(statement) || this.kinds.set(statement, "both"));
+    return statements;
+  }
+}
+
 export interface Movers {
-  /** Statements that are not listed move both ways. */
-  readonly kinds: Map<Statement, Mover>;
+  readonly kinds: MoverTable;
   /** The accesses that another thread's may conflict with, or that a formula sees. */
   readonly contended: Set<Statement>;
   /** The accesses to objects that another thread may free meanwhile. */
@@ -110,8 +146,33 @@ export function findMovers(
         if (statement.storage === "heap" && !solo.has(statement) && (recycles || !options.merging)) return "neither";
         if (statement.kind === "free") return !contended.has(statement) ? "both" : options.merging ? "left" : "neither";
         return contended.has(statement) || endangered.has(statement) ? "neither" : "both";
-      default:
-        if (!isAccess(statement)) return "both";
+      case "assign":
+      case "check":
+      case "assume":
+      case "limit":
+      case "if":
+      case "loop":
+      case "goto":
+      case "label":
+      case "yield":
+      case "return":
+      case "choose":
+      case "print":
+      case "unsupported":
+      case "primitive":
+        return "both";
+      // What waits, orders or stops in these is entered by the pass that spells it out.
+      case "call":
+      case "join":
+      case "fence":
+      case "exit":
+        return "both";
+      case "load":
+      case "store":
+      case "await":
+      case "acquire":
+      case "release":
+      case "probe":
         if (isGhostAccess(statement, values)) return statement.kind === "await" ? "right" : "both";
         if (statement.kind === "probe") return endangered.has(statement) ? "right" : "both";
         if (!options.merging || contended.has(statement)) return "neither";
@@ -123,12 +184,9 @@ export function findMovers(
     }
   };
   const combined = (statement: Statement): Mover => allStatements([statement]).map(kindOf).reduce(together);
-  const kinds = new Map<Statement, Mover>();
+  const kinds = new MoverTable();
   for (const { body } of program.procedures)
-    for (const statement of allStatements(body)) {
-      const kind = kindOf(statement);
-      if (kind !== "both") kinds.set(statement, kind);
-    }
+    forEachStatement(body, (statement) => kinds.set(statement, kindOf(statement)));
   return { kinds, contended, endangered, alone };
 }
 

@@ -1,29 +1,51 @@
 /**
  * Lowers a program that has been cut into steps to one whose memory is cells, and whose values are all integers. What is
  * left are assignments, stores to cells, checks, output, choices, calls, spawns, yields and the primitives.
+ *
+ *     x = p->next;   ⟶   check(p != 0); check(node_valid[p]); x = node_mem[p].next;
  */
 
 import * as ir from "@c2pml/ir";
 import type { Code, Expression, Local, Procedure, Program, Statement } from "@c2pml/ir";
 import { invocationsIn, runsAsThread } from "../analysis/calls.ts";
+import { FREQUENCIES, VALUES } from "../analysis/facts.ts";
 import { backwardJumps } from "../analysis/loops.ts";
 import { loweredType } from "../layout/columns.ts";
+import { PLAN } from "../layout/plan.ts";
+import type { Pass } from "../pass.ts";
+import { HALTS } from "../steps/halts.ts";
+import { SOLO } from "../steps/movers.ts";
+import { THREADS } from "../threads/threads.ts";
 import { Accesses, type Announcements } from "./accesses.ts";
 import { Collector } from "./collector.ts";
-import type { Context } from "./context.ts";
+import { Helpers, HELPERS, type Context } from "./context.ts";
 import { loweredLocals, Operands } from "./expressions.ts";
 import { Heap } from "./heap.ts";
 import { noted } from "./notes.ts";
-import type { Processes } from "./processes.ts";
+import { Order, REORDERED } from "./order.ts";
+import { Processes, SWITCHES } from "./processes.ts";
 import { Roots } from "./roots.ts";
 
+export const cells: Pass = {
+  name: "cells",
+  summary: "turns accesses into checks and the elements of arrays, and pointers into numbers",
+  to: "cells",
+  run(unit) {
+    const { program, config: options } = unit;
+    const { layout, storage, addresses } = unit.get(PLAN);
+    const helpers = new Helpers(unit.site);
+    const parts = { options, values: unit.get(VALUES), often: unit.get(FREQUENCIES), layout, storage, helpers };
+    const context: Context = { ...parts, order: new Order(parts, addresses) };
+    const processes = new Processes(program, context, unit.get(HALTS), unit.get(THREADS).count);
+    lowerMemory(program, context, processes, unit.get(SOLO));
+    unit.set(REORDERED, context.order.operators);
+    unit.set(HELPERS, helpers);
+    unit.set(SWITCHES, processes.switches);
+  },
+};
+
 /** Changes the procedures in place, and adds the helpers to them. */
-export function lowerMemory(
-  program: Program,
-  context: Context,
-  processes: Processes,
-  solo: ReadonlySet<Statement>,
-): void {
+function lowerMemory(program: Program, context: Context, processes: Processes, solo: ReadonlySet<Statement>): void {
   const lowering = new Lowering(program, context, processes, solo);
   const bodies = program.procedures.map((procedure) => lowering.lowerBody(procedure));
   lowering.collector.finish();
@@ -34,7 +56,7 @@ export function lowerMemory(
   });
   const entry = program.entry!;
   entry.body.unshift(
-    ...ir.code({ span: entry.span, statement: entry.span, library: "entry" }, (out) => processes.setUp(out)),
+    ...ir.code({ span: entry.span, statement: entry.span, origin: "entry" }, (out) => processes.setUp(out)),
   );
   program.procedures.push(...context.helpers.comments.keys());
   for (const procedure of program.procedures)
@@ -85,7 +107,7 @@ class Lowering {
     this.procedure = procedure;
     const all = ir.allStatements(procedure.body);
     this.loopEnds = new Set(backwardJumps(all).map(([from]) => all[from]));
-    return ir.code({ span: procedure.span, statement: procedure.span, library: "entry" }, (out) => {
+    return ir.code({ span: procedure.span, statement: procedure.span, origin: "entry" }, (out) => {
       for (const parameter of procedure.parameters)
         this.own.publish(parameter, ir.variable(this.local(parameter)), out);
       this.block(procedure.body, out);

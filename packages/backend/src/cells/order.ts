@@ -18,6 +18,7 @@ import type { MemoryObject } from "../analysis/value.ts";
 import { boundOf } from "../bounds.ts";
 import { regionOf, slotOf, type Pool } from "../layout/layout.ts";
 import type { ModelOptions } from "../options.ts";
+import type { Fact } from "../pass.ts";
 import type { Context } from "./context.ts";
 import { noted } from "./notes.ts";
 import { cell } from "./storage.ts";
@@ -52,6 +53,9 @@ interface Table {
 
 const bit = (entry: Expression): Expression => ir.binary("<<", ir.constant(1), entry);
 const has = (set: Expression, entry: Expression): Expression => ir.truth(ir.binary("&", set, bit(entry)));
+
+/** The operators whose results depend on the order that is chosen for objects. */
+export const REORDERED: Fact<ReadonlySet<string>> = { name: "the operators that see the order" };
 
 export class Order {
   /** None until a run has compared separate objects. A simulation needs none: any order will do for one run. */

@@ -7,7 +7,7 @@
  */
 
 import * as ir from "@c2pml/ir";
-import type { Cell, Expression, MemoryAccess } from "@c2pml/ir";
+import { libraryFunctionOf, type Cell, type Expression, type MemoryAccess } from "@c2pml/ir";
 import { dissect, extentsIn, type Footprint } from "../analysis/footprints.ts";
 import { isEmpty, isWithin, rangeOf, wrapped } from "../analysis/interval.ts";
 import { lastOffset, shifted, strideOf, type Extent } from "../analysis/offsets.ts";
@@ -148,7 +148,8 @@ export interface Place {
 
 /** What an access is to, for a message. */
 export function describe({ site, text }: MemoryAccess): string {
-  return site.library ? `what ${site.library.replace("__c2pml_print_string", "printf")} accesses` : `'${text}'`;
+  if (!site.origin) return `'${text}'`;
+  return `what ${libraryFunctionOf(site)?.name.replace("__c2pml_print_string", "printf") ?? "the thread"} accesses`;
 }
 
 /** Checks the address of an access, and calls `write` for each family that it may lead into. */

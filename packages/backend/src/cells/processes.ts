@@ -8,6 +8,7 @@ import type { Bound, Code, Expression, Global, Program } from "@c2pml/ir";
 import { invocationsIn } from "../analysis/calls.ts";
 import { between } from "../analysis/interval.ts";
 import { boundOf } from "../bounds.ts";
+import type { Fact } from "../pass.ts";
 import type { Context } from "./context.ts";
 import { cell } from "./storage.ts";
 
@@ -30,6 +31,8 @@ export interface Switches {
   /** The process, counted from 1, that has an atomic section open. No other moves. */
   sectionOwner?: Global;
 }
+
+export const SWITCHES: Fact<Switches> = { name: "the switches" };
 
 export class Processes {
   readonly switches: Switches = {};

@@ -75,7 +75,7 @@ export class Roots {
       const part = half > 0 ? ir.binary(">>", value, ir.constant(64)) : value;
       out.store(this.indexed ? cell(global, pid()) : cell(global), ir.cast(part, ir.INT), {
         ...out.site,
-        library: "roots",
+        origin: "roots",
       });
     });
   }

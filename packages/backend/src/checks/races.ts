@@ -10,6 +10,9 @@
  */
 
 import {
+  actsForUser,
+  hasTrait,
+  insert,
   isAccess,
   rewrite,
   type Load,
@@ -19,33 +22,28 @@ import {
   type Statement,
   type Store,
 } from "@c2pml/ir";
+import { VALUES } from "../analysis/facts.ts";
 import { accessSize } from "../analysis/footprints.ts";
 import type { Movers } from "../analysis/movers.ts";
 import { overlaps } from "../analysis/offsets.ts";
 import { globalOf, type MemoryObject } from "../analysis/value.ts";
 import type { Values } from "../analysis/values.ts";
-import { insert } from "../steps/yields.ts";
+import type { Pass } from "../pass.ts";
+import { MOVERS } from "../steps/movers.ts";
 
-const ON_BEHALF =
-  /^(mem|str|stp|bcmp|bcopy|bzero|rand_r|[ls]rand48|(warn|err)x?$|qsort|bsearch|ato[il]|f?puts|f?write|perror|v?(f|sn?)?printf|__c2pml_print_string)/;
-
-export function actsForUser({ site }: Pick<Statement, "site">): boolean {
-  return site.library === undefined || ON_BEHALF.test(site.library);
-}
-
-const SYNCHRONIZES = /^(pthread_(mutex|cond|rwlock|spin|barrier)|sem|mtx|cnd)_/;
-
-function synchronizes({ site }: Statement): boolean {
-  return SYNCHRONIZES.test(site.library ?? "");
-}
-
-/** These fill in or read an object of the caller's, besides the library's own. */
-const TAKES_OBJECTS =
-  /^(pthread_(create|join|key_create|sigmask|\w*attr_\w+)|thrd_join|tss_create|sig\w+|clock_gettime|gettimeofday|time(spec_get)?|(clock_)?nanosleep)$/;
+export const races: Pass = {
+  name: "races",
+  summary: "lets each access look for another that is about to conflict with it",
+  applies: ({ config }) => config.checks.has("races"),
+  preserves: [VALUES],
+  run(unit) {
+    for (const procedure of unit.running) detectRaces(procedure, unit.get(MOVERS), unit.get(VALUES));
+  },
+};
 
 /** Whether the statement may be an access that the user answers for. */
 export function mayActForUser(statement: Statement): boolean {
-  return actsForUser(statement) || TAKES_OBJECTS.test(statement.site.library!);
+  return actsForUser(statement) || hasTrait(statement.site, "takes-objects");
 }
 
 function isUsers(object: MemoryObject): boolean {
@@ -53,13 +51,13 @@ function isUsers(object: MemoryObject): boolean {
   return !global || (global.storage !== "ghost" && !global.span.file.bundled);
 }
 
-export function detectRaces({ body }: Procedure, { kinds, contended }: Movers, values: Values): void {
+function detectRaces({ body }: Procedure, { kinds, contended }: Movers, values: Values): void {
   const isPlain = (statement: Statement): statement is Load | Store => {
     if ((statement.kind !== "load" && statement.kind !== "store") || statement.order !== "plain") return false;
     if (actsForUser(statement)) return true;
-    const name = statement.site.library!;
-    if (synchronizes(statement)) return name.endsWith("_init");
-    return TAKES_OBJECTS.test(name) && values.footprintOf(statement).objects.some(isUsers);
+    const { site } = statement;
+    if (hasTrait(site, "synchronizes")) return hasTrait(site, "initializes");
+    return hasTrait(site, "takes-objects") && values.footprintOf(statement).objects.some(isUsers);
   };
   const plain = [...contended].filter(isPlain).map((access) => values.footprintOf(access));
   const meetsPlain = (access: MemoryAccess): boolean => {
@@ -71,7 +69,9 @@ export function detectRaces({ body }: Procedure, { kinds, contended }: Movers, v
     contended.has(statement) &&
     statement.kind !== "await" &&
     statement.kind !== "probe" &&
-    (actsForUser(statement) || (synchronizes(statement) && meetsPlain(statement)) || isPlain(statement));
+    (actsForUser(statement) ||
+      (hasTrait(statement.site, "synchronizes") && meetsPlain(statement)) ||
+      isPlain(statement));
   const probe = (access: MemoryAccess, purpose: Probe["purpose"]): Probe => {
     const { address, text, site } = access;
     return values.share(
@@ -81,13 +81,15 @@ export function detectRaces({ body }: Procedure, { kinds, contended }: Movers, v
   };
   insert(body, (statement, block) => {
     if (statement.kind === "atomic")
-      rewrite(statement.body, (inner) => (mayRace(inner) ? [probe(inner, "collide"), inner] : undefined));
+      rewrite(statement.body, (inner) =>
+        mayRace(inner) ? [...kinds.commuting([probe(inner, "collide")]), inner] : undefined,
+      );
     if (!mayRace(statement)) return void block.push(statement);
     const announces: boolean = isPlain(statement);
     const first = probe(statement, announces ? "announce" : "collide");
     kinds.set(first, announces ? "left" : "right");
     if (!announces) return void block.push(first, statement);
-    const retraction = probe(statement, "retract");
+    const [retraction] = kinds.commuting([probe(statement, "retract")]);
     block.push(first, { kind: "yield", site: statement.site }, retraction, statement);
   });
 }

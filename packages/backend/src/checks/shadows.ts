@@ -44,8 +44,26 @@ import {
   type Program,
   type ScalarType,
   type Statement,
+  type Type,
 } from "@c2pml/ir";
+import { HELPERS } from "../cells/context.ts";
+import { PLAN } from "../layout/plan.ts";
+import type { Pass } from "../pass.ts";
 import { zeroIndeterminates } from "../simplify/unwritten.ts";
+
+export const shadows: Pass = {
+  name: "shadows",
+  summary: "tracks which values were never written, and checks that they decide nothing",
+  applies: ({ config }) => config.checks.has("uninit"),
+  run(unit) {
+    const [{ storage }, helpers, results] = [unit.get(PLAN), unit.get(HELPERS), new Map<Type, Global>()];
+    addShadows(unit.program, {
+      isHelper: (procedure) => helpers.has(procedure),
+      beside: (global, suffix, type) => storage.beside(global, suffix, type),
+      resultCell: (type) => remembered(results, type, () => storage.add("result_unset", type)),
+    });
+  },
+};
 
 /** A procedure stands for its result. */
 type Holder = Local | Global | Procedure;
@@ -60,7 +78,7 @@ export interface ShadowRules {
 
 const MESSAGE = "a value that was never written decides what happens here";
 
-export function addShadows(program: Program, rules: ShadowRules): void {
+function addShadows(program: Program, rules: ShadowRules): void {
   const tainted = findTainted(program, rules);
   if (tainted.size > 0) new Shadows(program, tainted, rules).instrument();
   program.procedures.forEach(zeroIndeterminates);

@@ -22,6 +22,7 @@ import {
   equals,
   forEachPart,
   ghost,
+  insert,
   INT,
   or,
   rewrite,
@@ -44,9 +45,31 @@ import {
   type Yield,
 } from "@c2pml/ir";
 import { invocationsIn } from "../analysis/calls.ts";
-import { isBlocking } from "../analysis/movers.ts";
-import { insert } from "../steps/yields.ts";
-import type { Threads } from "../threads/lower.ts";
+import { VALUES } from "../analysis/facts.ts";
+import { isBlocking, type MoverTable } from "../analysis/movers.ts";
+import type { Fact, Pass } from "../pass.ts";
+import { MOVERS } from "../steps/movers.ts";
+import { THREADS, type Threads } from "../threads/threads.ts";
+
+const WAITS: Fact<SlowWaits> = { name: "the timed waits" };
+
+export const slowWaits: Pass = {
+  name: "slow-waits",
+  summary: "lets a time-out count as progress if a thread that could move has not",
+  applies: ({ program }) => hasTimedWaits(program),
+  preserves: [VALUES],
+  run(unit) {
+    unit.set(WAITS, new SlowWaits(unit.program, unit.get(THREADS), unit.get(MOVERS).kinds));
+    unit.get(WAITS).noteWaits();
+  },
+};
+
+export const debts: Pass = {
+  name: "debts",
+  summary: "makes each step tell the timed waits that its thread has moved",
+  applies: (unit) => !!unit.find(WAITS),
+  run: (unit) => unit.get(WAITS).noteSteps(),
+};
 
 const [MOVED, STILL, OWES] = [0, 1, 2];
 /** Where a thread is. The places at which it may block follow. */
@@ -72,7 +95,7 @@ const mayBe = (self: Expression, thread: number): boolean => self.kind !== "cons
 const blocks = (statement: Statement): boolean =>
   statement.kind !== "if" && statement.kind !== "loop" && isBlocking(statement);
 
-export class SlowWaits {
+class SlowWaits {
   private readonly site: Site;
   private readonly numbers: number[];
   private readonly selves: (readonly [Procedure, Expression])[];
@@ -85,9 +108,10 @@ export class SlowWaits {
   constructor(
     private readonly program: Program,
     { count, selfOf }: Threads,
+    private readonly movers: MoverTable,
   ) {
     const { span } = program.entry!;
-    this.site = { span, statement: span, library: "thread" };
+    this.site = { span, statement: span, origin: "thread" };
     this.numbers = Array.from({ length: count }, (_, index) => index + 1);
     this.selves = [...selfOf].filter(([procedure]) => program.procedures.includes(procedure));
     this.sleepers = this.numbers.filter((thread) =>
@@ -108,7 +132,7 @@ export class SlowWaits {
     const roots = new Set([this.program.entry, ...spawns.map(calleeOf)]);
     for (const [procedure, self] of this.selves) {
       const site = { ...this.site, span: procedure.span, statement: procedure.span };
-      const arrive = (place: number): Statement[] => code(site, (out) => out.set(this.places, [self], place));
+      const arrive = (place: number): Statement[] => this.code(site, (out) => out.set(this.places, [self], place));
       rewrite(procedure.body, (statement) => {
         if (isWaitMark(statement)) return this.marking(statement, self);
         return statement.kind === "return" && roots.has(procedure) ? [...arrive(ABSENT), statement] : undefined;
@@ -122,13 +146,18 @@ export class SlowWaits {
     for (const [{ body }, self] of this.selves)
       insert(body, (statement, block) => {
         const payment = (): Statement[] =>
-          code({ ...statement.site, library: "thread" }, (out) =>
+          this.code({ ...statement.site, origin: "thread" }, (out) =>
             this.sleepers.forEach((sleeper) => out.set(this.debts, [constant(sleeper), self], MOVED)),
           );
         if (blocks(statement)) block.push(statement, ...payment());
         else block.push(...(block.at(-1)?.kind === "yield" && statement.kind !== "yield" ? payment() : []), statement);
         if (statement.kind === "loop" && statement.body.at(-1)?.kind === "yield") statement.body.push(...payment());
       });
+  }
+
+  /** The bookkeeping is part of the step beside it. */
+  private code(site: Site, write: (out: Code) => void): Statement[] {
+    return this.movers.commuting(code(site, write));
   }
 
   private publishing(statement: Statement, self: Expression): Statement[] {
@@ -141,7 +170,7 @@ export class SlowWaits {
         published.set(part.local, ghost("waits_with", part.local.type, this.site, this.numbers.length + 1));
       });
     this.stops.set(statement, { place, wait, self, published });
-    return code({ ...statement.site, library: "thread" }, (out) => {
+    return this.code({ ...statement.site, origin: "thread" }, (out) => {
       for (const [local, global] of published) out.set(global, [self], variable(local));
       out.set(this.places, [self], place);
       out.add(statement);
@@ -173,7 +202,7 @@ export class SlowWaits {
 
   private marking({ wait, site }: Yield, self: Expression): Statement[] {
     const others = this.numbers.filter((thread) => self.kind !== "constant" || Number(self.value) !== thread);
-    return code({ ...site, library: "thread" }, (out) => {
+    return this.code({ ...site, origin: "thread" }, (out) => {
       const note = (thread: number, debt: Expression | number): void =>
         out.set(this.debts, [self, constant(thread)], debt);
       if (wait === "begins") {

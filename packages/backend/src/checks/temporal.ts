@@ -7,14 +7,55 @@
  */
 
 import * as ir from "@c2pml/ir";
-import type { Code, Expression, Global, Procedure, Program, Site, Statement } from "@c2pml/ir";
+import {
+  insert,
+  type Code,
+  type Expression,
+  type Global,
+  type Procedure,
+  type Program,
+  type Site,
+  type Statement,
+} from "@c2pml/ir";
 import type { Formula } from "@c2pml/promela";
 import { fail, textOf, type Span } from "@c2pml/source";
 import { frequencies } from "../analysis/calls.ts";
+import { VALUES } from "../analysis/facts.ts";
 import { isBlocking } from "../analysis/movers.ts";
-import { insert } from "../steps/yields.ts";
-import type { Threads } from "../threads/lower.ts";
+import type { Fact, Pass, Unit } from "../pass.ts";
+import { MOVERS } from "../steps/movers.ts";
+import { THREADS, type Threads } from "../threads/threads.ts";
 import { atomsOf, someFormula } from "./formulas.ts";
+
+export const TEMPORAL: Fact<Temporal> = { name: "the atoms of the formula" };
+
+const hasFormula = ({ config }: Unit): boolean => !!config.formula;
+
+export const atoms: Pass = {
+  name: "atoms",
+  summary: "sorts the atoms of a formula into C expressions and those about threads",
+  applies: hasFormula,
+  run(unit) {
+    unit.set(TEMPORAL, new Temporal(unit.config.formula!, unit.program));
+    unit.get(TEMPORAL).checkLabels(unit.source);
+  },
+};
+
+export const labels: Pass = {
+  name: "labels",
+  summary: "sets a flag where a thread comes to a label that the formula names",
+  applies: hasFormula,
+  run: (unit) => unit.get(TEMPORAL).instrument(unit.program, unit.get(THREADS)),
+};
+
+export const turns: Pass = {
+  name: "turns",
+  summary: "makes each step say whose it was, for `running(T)`",
+  applies: hasFormula,
+  preserves: [VALUES],
+  run: (unit) =>
+    unit.get(TEMPORAL).noteSteps(unit.get(THREADS), (statement) => unit.get(MOVERS).kinds.isNoticed(statement)),
+};
 
 export interface ThreadAtom {
   readonly span: Span;
@@ -56,7 +97,7 @@ export class Temporal {
   constructor(formula: Formula<Span>, program: Program) {
     conditionsOf(formula).forEach((atom, index) => this.conditions.set(atom, program.conditions[index]));
     this.atoms = atomsOf(formula).flatMap((atom) => threadAtom(atom) ?? []);
-    this.site = { span: program.entry!.span, statement: program.entry!.span, library: "formula" };
+    this.site = { span: program.entry!.span, statement: program.entry!.span, origin: "formula" };
   }
 
   /** Each with the flags that say which threads are at its label. */
@@ -148,7 +189,7 @@ export class Temporal {
                 ({ label }) => label.written && watched.has(label.name),
               );
         if (marks.length > 0) {
-          const site: Site = { ...marks[0].site, library: "formula", role: "arrival" };
+          const site: Site = { ...marks[0].site, origin: "formula", role: "arrival" };
           block.push(...arrive(marks, site));
           // A label on a loop is where each round starts.
           if (statement.kind === "loop")

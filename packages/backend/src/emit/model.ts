@@ -1,21 +1,46 @@
 /** Puts the model together: typedefs, globals, inlines, a proctype for each procedure, and the property. */
 
 import * as ir from "@c2pml/ir";
-import type { Global, Local, Procedure, Program, Statement } from "@c2pml/ir";
+import type { Global, Local, Procedure, Program, Site, Statement } from "@c2pml/ir";
 import type * as promela from "@c2pml/promela";
+import { printModel, type PrintedModel } from "@c2pml/promela";
 import { callOrder } from "../analysis/calls.ts";
 import type { Interval } from "../analysis/interval.ts";
+import { HELPERS } from "../cells/context.ts";
 import { OWN_PID, type Switches } from "../cells/processes.ts";
 import { cell, lengthsOf, type Placement } from "../cells/storage.ts";
+import { CLAIM } from "../checks/claim.ts";
 import { atomsOf, mapAtoms } from "../checks/formulas.ts";
+import { PLAN } from "../layout/plan.ts";
+import type { Fact, Pass } from "../pass.ts";
 import { completes } from "../simplify/tidy.ts";
+import { WORDS } from "../words/lower.ts";
 import { expressionOf } from "./expressions.ts";
 import { Globals, number, typeFor } from "./globals.ts";
 import { Scope } from "./names.ts";
 import { BodyWriter, OWN_NAMES, reference, type Surroundings } from "./statements.ts";
 
+export const MODEL: Fact<PrintedModel & { readonly emitted: Emitted }> = { name: "the model" };
+
+export const emit: Pass = {
+  name: "emit",
+  summary: "writes the Promela",
+  run(unit) {
+    const [{ storage }, { variables, declared, called, switches }] = [unit.get(PLAN), unit.get(WORDS)];
+    const globals = declared.flatMap((global) => variables.globals.get(global)?.words ?? []);
+    const emitted = new ModelWriter({
+      ...{ program: unit.program, called, switches, ranges: variables.ranges },
+      placements: new Map(globals.map((word) => [word, storage.placements.get(word)!])),
+      helpers: unit.get(HELPERS).comments,
+      formula: unit.find(CLAIM),
+      heading: "Generated from C by c2pml. Each atomic block is one step of a thread.",
+    }).write();
+    unit.set(MODEL, { ...printModel(emitted.model), emitted });
+  },
+};
+
 /** A program that is ready to be printed. */
-export interface Finished {
+interface Finished {
   readonly program: Program;
   /** In the order of their declarations. */
   readonly placements: ReadonlyMap<Global, Placement>;
@@ -62,10 +87,6 @@ const idling = (...labels: string[]): Line => ({
   labels: [...labels, "progress_idle"],
   options: [[test(reference("timeout"))]],
 });
-
-export function emit(finished: Finished): Emitted {
-  return new ModelWriter(finished).write();
-}
 
 class ModelWriter implements Surroundings {
   readonly globals: Globals;
@@ -297,7 +318,7 @@ class ModelWriter implements Surroundings {
   }
 
   private addLateValues(entry: Procedure): void {
-    const site = { span: entry.span, statement: entry.span, library: "entry" };
+    const site: Site = { span: entry.span, statement: entry.span, origin: "entry" };
     const stores = this.globals.lateValues.map(({ global, position, value }): Statement => {
       const [, inner] = lengthsOf(global);
       const indices = inner ? [Math.floor(position / inner), position % inner] : [position];

@@ -1,12 +1,11 @@
 /** Writes the body of one procedure as Promela, keeping its structure: `if` and `do`, and a `goto` only where C needs one. */
 
 import * as ir from "@c2pml/ir";
-import type { Label, Local, Procedure, Statement } from "@c2pml/ir";
+import { isSame, type Label, type Local, type Procedure, type Statement } from "@c2pml/ir";
 import type * as promela from "@c2pml/promela";
 import { noteOf } from "../cells/notes.ts";
 import { survivesAsArgument } from "../polish/arguments.ts";
 import { isVisible } from "../polish/shape.ts";
-import { isSame } from "../simplify/propagate.ts";
 import { handOver } from "../trace/cues.ts";
 import { expressionOf } from "./expressions.ts";
 import { number, type Globals } from "./globals.ts";
@@ -38,6 +37,8 @@ export const OWN_NAMES = {
   lock: "the_lock",
   owner: "the_owner",
 };
+
+const UNQUOTED = new Set<ir.Origin | undefined>(["clearing", "return", "roots"]);
 
 /** SPIN cannot merge a longer row of assignments. */
 const LONGEST_ROW = 120;
@@ -176,8 +177,7 @@ export class BodyWriter {
       kind === "loop" ||
       site.statement === this.procedure.span ||
       site.statement.file.bundled;
-    if (isOwn || site.statement === this.lastQuoted || ["clearing", "return", "roots"].includes(site.library ?? ""))
-      return undefined;
+    if (isOwn || site.statement === this.lastQuoted || UNQUOTED.has(site.origin)) return undefined;
     this.lastQuoted = site.statement;
     const isObvious =
       this.weights.get(site.statement)! <= 2 && !(kind === "check" && statement.condition.kind === "constant");

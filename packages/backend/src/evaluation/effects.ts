@@ -35,7 +35,7 @@ interface Deeds {
 }
 
 function originOf({ site }: Statement): object {
-  return site.library !== undefined ? site.span : site.source ? innermost(site.source).site : site;
+  return site.origin !== undefined ? site.span : site.source ? innermost(site.source).site : site;
 }
 
 function writes(statement: Statement): boolean {

@@ -2,26 +2,53 @@
  * Decides where the order of evaluation matters. The analyses of the program in its usual order tell which events of an
  * expression do not commute. If there are any, their orders are written into the source and translation starts again,
  * until it finds no more. A program in which no order matters is thus translated just once, and as it stands.
+ *
+ *     r = a - b;   ⟶   if (choose(2)) { u = b; t = a; } else { t = a; u = b; }  r = t - u;
  */
 
 import * as ir from "@c2pml/ir";
 import type { Program, Statement } from "@c2pml/ir";
+import { FREQUENCIES, VALUES, WARY_VALUES } from "../analysis/facts.ts";
 import type { Movers } from "../analysis/movers.ts";
-import { Values } from "../analysis/values.ts";
-import type { ModelOptions } from "../options.ts";
+import type { Values } from "../analysis/values.ts";
+import type { Config } from "../config.ts";
+import { Unit, type Fact, type Pass } from "../pass.ts";
+import { moversWithout, SOLO, type Shelter } from "../steps/movers.ts";
 import { Effects, type Conflicts } from "./effects.ts";
 import { forEachOpenPair, type Event } from "./events.ts";
 import { openOrders } from "./open.ts";
 
-/** What may keep other threads from an access. */
-export type Shelter = "solo" | "locks" | "unpublished";
+const OPEN_ORDERS: Fact<OpenOrders> = { name: "the orders of evaluation" };
+
+export const conflicts: Pass = {
+  name: "conflicts",
+  summary: "finds the operands whose order matters within one thread",
+  run(unit) {
+    if (!unit.find(OPEN_ORDERS)) unit.set(OPEN_ORDERS, new OpenOrders(unit.source, unit.config));
+    unit.get(OPEN_ORDERS).noteResolved(unit.program, () => unit.get(WARY_VALUES));
+  },
+};
+
+export const orders: Pass = {
+  name: "orders",
+  summary: "finds the operands whose order other threads can notice, and starts again with all that matter written out",
+  preserves: [VALUES, FREQUENCIES],
+  run(unit) {
+    const open = unit.get(OPEN_ORDERS);
+    open.noteMovers(unit.program, unit.get(SOLO), (...shelters) => moversWithout(unit, shelters));
+    const widened = open.widened();
+    if (!widened) return;
+    unit.successor = new Unit(widened, unit.config);
+    unit.successor.set(OPEN_ORDERS, open);
+  },
+};
 
 /** The movers of the program if these shelters did not count, and all others did. */
-export type MoversWithout = (...shelters: Shelter[]) => Movers;
+type MoversWithout = (...shelters: Shelter[]) => Movers;
 
 type Test = (event: Event) => boolean;
 
-export class OpenOrders {
+class OpenOrders {
   /** The pairs that are not known to matter. */
   private pairs: (readonly [Event, Event])[] = [];
   private readonly mattering = new Map<object, Set<object>>();
@@ -30,20 +57,19 @@ export class OpenOrders {
 
   constructor(
     private readonly source: Program,
-    private readonly options: ModelOptions,
+    private readonly config: Config,
   ) {
-    if (options.simulation) return;
+    if (config.needs.has("each-run")) return;
     for (const procedure of source.procedures)
       if (procedure.origin === "user" && !source.conditions.includes(procedure))
         forEachOpenPair(procedure, (first, second) => this.pairs.push([first, second]));
   }
 
   /** Looks for conflicts within one thread, before inlining makes locals of what two calls share. */
-  noteResolved(program: Program): void {
+  noteResolved(program: Program, values: () => Values): void {
     if (this.pairs.length === 0) return;
     this.effects = new Effects(program);
-    const reusesBlocks = this.options.free === "reuse";
-    this.open(this.effects.conflicts(() => new Values(program, { tracksUnwritten: true, reusesBlocks, doubt: 2 })));
+    this.open(this.effects.conflicts(values));
   }
 
   /**
@@ -71,7 +97,7 @@ export class OpenOrders {
     const locks = among(({ kind }) => ["acquire", "release", "section", "await"].includes(kind));
     const manages = effects.making(({ kind }) => kind === "spawn" || kind === "join");
     const publishes = among((statement) => statement.kind === "store" && movers.contended.has(statement));
-    const buffers = (this.options.memoryModel ?? "sc") !== "sc";
+    const buffers = this.config.memory.isWeak;
     const fences = among((statement) => buffers && isFence(statement));
     const isVisible: Test = (event) => [isNoticed, locks, manages, fences].some((test) => test(event));
     const rules: [Test, Test][] = [

@@ -1,19 +1,54 @@
-/** Lays out memory: from the survey to regions, families and columns, and their initial contents. */
+/**
+ * Lays out memory: from the survey to regions, families and columns, and their initial contents. It rewrites nothing.
+ *
+ *     struct node { int value; struct node *next; }, allocated twice   ⟶   node_mem[3] of { value, next }, node_valid[3]
+ */
 
 import * as ir from "@c2pml/ir";
 import type { Bound, Type } from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
+import { findAddressUses, type AddressUses } from "../analysis/addresses.ts";
+import { FREQUENCIES, VALUES } from "../analysis/facts.ts";
 import { hull } from "../analysis/interval.ts";
 import { leavesOf } from "../analysis/leaves.ts";
 import { gcd, overlaps } from "../analysis/offsets.ts";
 import { allocationOf, globalOf, joinValues, MIXED, NOTHING, type MemoryObject } from "../analysis/value.ts";
 import type { Values } from "../analysis/values.ts";
 import { boundOf } from "../bounds.ts";
-import { initialize, type Storage } from "../cells/storage.ts";
+import { choosesOrders, orderedObjects } from "../cells/order.ts";
+import { initialize, Storage } from "../cells/storage.ts";
+import type { Fact, Pass } from "../pass.ts";
+import { THREADS } from "../threads/threads.ts";
 import { alignmentOf, skewOf } from "./alignment.ts";
 import { addColumns, fillColumns } from "./columns.ts";
 import { slotCount, typeName, type Family, type Layout, type Pool, type Region } from "./layout.ts";
-import { isPrivate, poolsOf, type PoolContext } from "./pools.ts";
+import { FIXED_SLOTS, isPrivate, poolsOf, type PoolContext } from "./pools.ts";
+import { Survey } from "./survey.ts";
+
+export interface Plan {
+  readonly layout: Layout;
+  readonly storage: Storage;
+  readonly addresses: AddressUses;
+}
+
+export const PLAN: Fact<Plan> = { name: "the layout of memory" };
+
+export const layout: Pass = {
+  name: "layout",
+  summary: "decides where each object lives in the model",
+  reductions: [FIXED_SLOTS],
+  preserves: [VALUES, FREQUENCIES],
+  run(unit) {
+    const { program, config: options } = unit;
+    const [values, often, storage] = [unit.get(VALUES), unit.get(FREQUENCIES), new Storage(unit.site)];
+    const [survey, addresses] = [new Survey(program, values), findAddressUses(program, values, often)];
+    if (addresses.bits || choosesOrders(options))
+      survey.showPlaces([...orderedObjects(addresses, options), ...addresses.inFormula]);
+    const skew = addresses.bits ? (options.skew ?? 1) : 0;
+    const context = { options, often, threads: unit.get(THREADS).count, survey, values, skew };
+    unit.set(PLAN, { layout: planLayout(values, storage, context), storage, addresses });
+  },
+};
 
 /** No object lies below this address where pointers are also integers. */
 const FIRST_ADDRESS = 4096;
@@ -26,7 +61,7 @@ interface Shape {
   readonly capacityBound?: Bound;
 }
 
-export function planLayout(values: Values, storage: Storage, context: PoolContext): Layout {
+function planLayout(values: Values, storage: Storage, context: PoolContext): Layout {
   const { survey, options } = context;
   let layout: Layout;
   do layout = arrange(context);

@@ -5,17 +5,25 @@ import type { Frequencies } from "../analysis/calls.ts";
 import { allocationOf, type MemoryObject } from "../analysis/value.ts";
 import type { Values } from "../analysis/values.ts";
 import { boundOf } from "../bounds.ts";
-import { isOn, type ModelOptions } from "../options.ts";
+import type { Config } from "../config.ts";
+import type { Reduction } from "../pass.ts";
 import { skewOf } from "./alignment.ts";
 import type { Pool, Region } from "./layout.ts";
 import type { Survey } from "./survey.ts";
+
+/** A block that is handed out again keeps its slot, whichever statement allocates it. */
+export const FIXED_SLOTS: Reduction = {
+  name: "fixed-slots",
+  summary: "gives each allocation site its own heap slots, so that a state does not depend on who allocated first",
+  keeps: ["liveness", "steps", "races", "source", "each-run"],
+};
 
 /** Up to this many allocations each get a slot of their own. */
 const MOST_COUNTED = 64;
 const MOST_SLOTS = 16_384;
 
 export interface PoolContext {
-  readonly options: ModelOptions;
+  readonly options: Config;
   readonly survey: Survey;
   readonly often: Frequencies;
   readonly threads: number;
@@ -46,7 +54,7 @@ export function poolsOf(
   const { options, values } = context;
   const skew = (members: readonly MemoryObject[]): number => skewOf(members, values, exposed ? context.skew : 0);
   const heap = objects.filter((object) => allocationOf(object)?.storage === "heap");
-  const shares = heap.length > 0 && (options.free === "reuse" || !isOn(options, "fixed-slots"));
+  const shares = heap.length > 0 && !options.uses(FIXED_SLOTS);
   const ordered = [
     ...objects.filter((object) => !allocationOf(object)).map((object) => [object]),
     ...objects.filter((object) => allocationOf(object)?.storage === "stack").map((object) => [object]),

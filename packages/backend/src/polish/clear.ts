@@ -1,18 +1,40 @@
 /**
  * Sets a local to 0 at the end of a step if nothing will read its value, so that states that differ only in it are
  * one. Nothing reads it, so no behaviour changes.
+ *
+ *     atomic { counter = t + 1; }   ⟶   atomic { counter = t + 1; t = 0; }
  */
 
 import * as ir from "@c2pml/ir";
 import type { Label, Local, Procedure, Site, Statement } from "@c2pml/ir";
 import { excluding, graphOf, including, intersection, solveForward, union } from "../analysis/flow.ts";
 import { forEachWithLiveness } from "../analysis/liveness.ts";
+import { processesOf } from "../cells/context.ts";
+import type { Pass, Reduction } from "../pass.ts";
 import { countUses } from "../simplify/dead-code.ts";
 import { completes } from "../simplify/tidy.ts";
 
-export function clearDeadVariables(procedure: Procedure, which: "all" | "temporaries"): void {
+const DEAD_VARIABLES: Reduction = {
+  name: "dead-variables",
+  summary: "clears a local that nothing will read",
+  keeps: ["liveness", "steps", "races", "reuse", "source", "each-run"],
+};
+
+export const clear: Pass = {
+  name: "clear",
+  summary: "sets a local to 0 when nothing will read it",
+  reductions: [DEAD_VARIABLES],
+  // One run has no states to tell apart.
+  applies: ({ config }) => !config.needs.has("each-run"),
+  run(unit) {
+    const which = unit.config.uses(DEAD_VARIABLES) ? "all" : "temporaries";
+    for (const procedure of processesOf(unit)) clearDeadVariables(procedure, which);
+  },
+};
+
+function clearDeadVariables(procedure: Procedure, which: "all" | "temporaries"): void {
   const { body, parameters, span } = procedure;
-  const site: Site = { span, statement: span, library: "clearing" };
+  const site: Site = { span, statement: span, origin: "clearing" };
   const ends = new Set<Statement>();
   const end = (): Statement => {
     const mark: Statement = { kind: "yield", site };

@@ -1,13 +1,24 @@
-/** Lets locals of one name share a variable where their lives do not overlap, as the copies of an inlined function's do. */
+/**
+ * Lets locals of one name share a variable where their lives do not overlap, as the copies of an inlined function's do:
+ *
+ *     next = a; use(next); next_2 = b; use(next_2);   ⟶   next = a; use(next); next = b; use(next);
+ */
 
 import * as ir from "@c2pml/ir";
 import type { Local, Procedure } from "@c2pml/ir";
 import { graphOf } from "../analysis/flow.ts";
 import { hull } from "../analysis/interval.ts";
 import { forEachWithLiveness, liveness } from "../analysis/liveness.ts";
+import type { Pass } from "../pass.ts";
 import { INT_RANGE } from "../words/variables.ts";
 
-export function coalesce(procedure: Procedure): void {
+export const coalesce: Pass = {
+  name: "coalesce",
+  summary: "lets locals of one name share a variable",
+  run: ({ program }) => program.procedures.forEach(shareVariables),
+};
+
+function shareVariables(procedure: Procedure): void {
   const { body, parameters } = procedure;
   const graph = graphOf(body);
   const entering = liveness(graph);

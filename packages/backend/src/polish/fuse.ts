@@ -5,17 +5,26 @@
  */
 
 import * as ir from "@c2pml/ir";
-import type { Local, Procedure, Statement } from "@c2pml/ir";
+import { mentions, type Local, type Procedure, type Statement } from "@c2pml/ir";
 import { graphOf } from "../analysis/flow.ts";
 import { forEachWithLiveness } from "../analysis/liveness.ts";
-import { mentions } from "../simplify/propagate.ts";
+import { HELPERS } from "../cells/context.ts";
+import type { Pass } from "../pass.ts";
 import { handOver } from "../trace/cues.ts";
+
+export const fuse: Pass = {
+  name: "fuse",
+  summary: "puts the value of a temporary where it is used",
+  run(unit) {
+    for (const procedure of unit.program.procedures) fuseTemporaries(procedure, unit.get(HELPERS).has(procedure));
+  },
+};
 
 /** A longer expression is easier to read in parts. */
 const MOST_PARTS = 40;
 
 /** The body is made of `atomic` steps, unless it is a helper's, which is all within one. */
-export function fuse({ body }: Procedure, isHelper: boolean): void {
+function fuseTemporaries({ body }: Procedure, isHelper: boolean): void {
   const lastUses = new Map<Statement, Set<Local>>();
   forEachWithLiveness(graphOf(body), (statement, liveAfter) => {
     const last = new Set<Local>();

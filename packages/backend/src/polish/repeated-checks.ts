@@ -1,14 +1,25 @@
-/** Drops a check that has passed, or been made true, in the same step, if nothing that it reads has changed since. */
+/**
+ * Drops a check that has passed, or been made true, in the same step, if nothing that it reads has changed since:
+ *
+ *     check(p != 0); a[p] = 1; check(p != 0); b[p] = 2;   ⟶   check(p != 0); a[p] = 1; b[p] = 2;
+ */
 
 import * as ir from "@c2pml/ir";
-import type { Expression, Procedure, Statement } from "@c2pml/ir";
-import { isSame } from "../simplify/propagate.ts";
+import { isSame, type Expression, type Procedure, type Statement } from "@c2pml/ir";
+import { processesOf } from "../cells/context.ts";
+import type { Pass } from "../pass.ts";
 import { completes, isAssertion } from "../simplify/tidy.ts";
+
+export const repeatedChecks: Pass = {
+  name: "repeated-checks",
+  summary: "drops a check that has passed in the same step",
+  run: (unit) => processesOf(unit).forEach(dropRepeatedChecks),
+};
 
 /** Older checks are forgotten, which keeps a long step from costing its square. */
 const REMEMBERED = 16;
 
-export function dropRepeatedChecks({ body }: Procedure): void {
+function dropRepeatedChecks({ body }: Procedure): void {
   ir.forEachStatement(body, (step) => step.kind === "atomic" && withinStep(step.body, []));
 }
 

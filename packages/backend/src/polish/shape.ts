@@ -1,5 +1,7 @@
 /**
- * Turns the yields of a procedure into `atomic` blocks, one for each step.
+ * Turns the yields of a procedure into `atomic` blocks, one for each step:
+ *
+ *     a; b; yield; c;   ⟶   atomic { a; b; } atomic { c; }
  *
  * Promela can only end an atomic sequence at its closing brace or with a jump, so a step also has to end at a label that
  * another step jumps to, and where the arms of an `if` with a yield inside begin and meet. More steps are always sound
@@ -9,7 +11,19 @@
 import * as ir from "@c2pml/ir";
 import type { Label, Procedure, Statement } from "@c2pml/ir";
 import { TRUTH } from "../analysis/interval.ts";
+import { processesOf } from "../cells/context.ts";
+import type { Pass } from "../pass.ts";
 import { completes, tidy } from "../simplify/tidy.ts";
+
+export const shape: Pass = {
+  name: "shape",
+  summary: "makes an `atomic` block of each step",
+  to: "blocks",
+  run(unit) {
+    const { needs } = unit.config;
+    for (const procedure of processesOf(unit)) shapeSteps(procedure, !needs.has("source") && !needs.has("each-run"));
+  },
+};
 
 /** The most statements that the copies of one run may add up to. */
 const MOST_COPIED = 160;
@@ -25,7 +39,7 @@ export function isVisible(statement: Statement): boolean {
 }
 
 /** With `copies`, code may be repeated to save a step. */
-export function shapeSteps(procedure: Procedure, copies: boolean): void {
+function shapeSteps(procedure: Procedure, copies: boolean): void {
   const { body } = procedure;
   new Shaper(body).flattenExits(body);
   if (copies) {

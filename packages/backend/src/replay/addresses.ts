@@ -107,7 +107,7 @@ function betweenAddresses(program: Program, operators: ReadonlySet<string>, reus
   for (const { body } of program.procedures.filter((procedure) => !program.conditions.includes(procedure)))
     ir.forEachStatement(body, (statement) => {
       const isAddress = (side: Expression): boolean => values.valueOf(side, statement).objects.length > 0;
-      if (statement.site.library || statement.site.span.file.bundled) return;
+      if (statement.site.origin || statement.site.span.file.bundled) return;
       for (const operand of ir.operandsOf(statement))
         ir.forEachPart(operand, (part) => {
           if (part.kind === "binary" && operators.has(part.operator) && ir.childrenOf(part).every(isAddress))

@@ -4,8 +4,8 @@
  */
 
 import * as ir from "@c2pml/ir";
+import { actsForUser } from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
-import { actsForUser } from "../checks/races.ts";
 import { plainSite } from "../trace/coverage.ts";
 import type { Happening, Story, StoryEvent } from "../trace/story.ts";
 import type { Ending } from "./endings.ts";
@@ -61,12 +61,12 @@ class Narrator {
     const users = new Map<Thing, Actor>();
     if (ending.dead) this.known.add(ending.dead);
     for (const entry of ending.journal) {
-      const pointedTo = "held" in entry && !entry.site.library && entry.held.target?.thing;
+      const pointedTo = "held" in entry && !entry.site.origin && entry.held.target?.thing;
       if (pointedTo) this.known.add(pointedTo);
       if (!("thing" in entry)) continue;
       const isShared = ir.remembered(users, entry.thing, () => entry.actor) !== entry.actor;
       if (isShared || ("isHeld" in entry && entry.isHeld)) this.known.add(entry.thing);
-      if ((entry.kind === "read" || entry.kind === "stale") && !entry.site.library)
+      if ((entry.kind === "read" || entry.kind === "stale") && !entry.site.origin)
         ir.remembered(this.read, entry.thing, () => new Set()).add(keyOf(entry));
     }
   }
@@ -78,7 +78,7 @@ class Narrator {
     const isNowhere = file.bundled || file.path.startsWith("<") || site.statement === actor.site.statement;
     if (!happening || (happening.kind === "step" && isNowhere)) return undefined;
     // What a call of the library does unseen, after it has been seen to do something, is no step of its own.
-    const goesOn = happening.kind === "step" && site.library && this.lastEffect.get(actor) === site.span;
+    const goesOn = happening.kind === "step" && site.origin && this.lastEffect.get(actor) === site.span;
     if (goesOn && entry !== this.ending.journal.at(-1) && entry !== this.ending.rival) return undefined;
     this.lastEffect.set(actor, happening.kind === "step" ? undefined : site.span);
     return { ...happening, thread: this.nameOf(actor), site: plainSite(site), offsets };
@@ -129,17 +129,17 @@ class Narrator {
     const { kind, thing, site } = entry;
     const quiet = kind === "flush" || kind === "echo" ? undefined : STEP;
     const isUsers =
-      actsForUser(entry) && kind !== "echo" && !(thing.isInternal && (site.library || thing.storage === "stack"));
+      actsForUser(entry) && kind !== "echo" && !(thing.isInternal && (site.origin || thing.storage === "stack"));
     if (this.isPrivate(thing)) {
       if (!isUsers || (kind !== "write" && kind !== "buffer")) return quiet;
-      const name = site.library ? textOf({ ...naming.cell(entry), object: thing.name! }) : entry.text;
+      const name = site.origin ? textOf({ ...naming.cell(entry), object: thing.name! }) : entry.text;
       return { kind: "assign", name, value: naming.contents(entry) };
     }
     const isRead = kind === "read" || kind === "stale";
     const matters = isUsers || ("isHeld" in entry && entry.isHeld) || !!this.read.get(thing)?.has(keyOf(entry));
-    if (isRead ? site.library : !matters) return quiet;
+    if (isRead ? site.origin : !matters) return quiet;
     const cell = naming.cell(entry);
-    const text = site.library || kind === "echo" ? textOf(cell) : entry.text;
+    const text = site.origin || kind === "echo" ? textOf(cell) : entry.text;
     return { kind: kind === "echo" ? "write" : (kind as "read"), text, cell, value: naming.contents(entry) };
   }
 

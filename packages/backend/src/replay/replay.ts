@@ -7,8 +7,8 @@
 import * as ir from "@c2pml/ir";
 import type { Program } from "@c2pml/ir";
 import { conditionsOf, type Temporal } from "../checks/temporal.ts";
-import type { ModelOptions } from "../options.ts";
-import { makeAsynchronous } from "../threads/roots.ts";
+import type { Config } from "../config.ts";
+import { makeAsynchronous } from "../threads/async.ts";
 import { noteSource } from "../trace/cues.ts";
 import type { Story } from "../trace/story.ts";
 import { brokenFormula, livelock } from "./cycles.ts";
@@ -19,14 +19,14 @@ import type { Script } from "./script.ts";
 import { Stage } from "./stage.ts";
 
 /** Throws if the program does not fail. */
-export function replay(source: Program, options: ModelOptions, script: Script, temporal?: Temporal): Story {
-  const program = ir.copyProgram(source, undefined, noteSource);
-  if (options.async?.length) makeAsynchronous(program, options.async);
-  const { memoryModel = "sc", free = "checked", checks, unjudged, formula } = options;
+export function replay(source: Program, config: Config, script: Script, temporal?: Temporal): Story {
+  const program = ir.copyProgram(source, noteSource);
+  if (config.async?.length) makeAsynchronous(program, config.async);
+  const { memory, free = "checked", checks, unjudged, formula } = config;
   const ignore: ir.ViolationKind[] = [];
   if (script.finding.kind !== "uninitialized-read") ignore.push("uninitialized-read");
   if (unjudged) ignore.push("not-linearizable");
-  const director = new Director(new Stage(program, { memoryModel, free, ignore }), script);
+  const director = new Director(new Stage(program, { memory, free, ignore }), script);
 
   const play = (): Ending => {
     switch (script.finding.kind) {

@@ -6,12 +6,13 @@
 import * as ir from "@c2pml/ir";
 import type { Activation, Decision, Expression, Machine, Operation, Program, RunValue, Site, Stop } from "@c2pml/ir";
 import { textOf, type Span } from "@c2pml/source";
-import { StoreBuffers, type Entry as Buffered } from "../memory-models/store-buffers/replay.ts";
+import type { MemoryModel } from "../memory-models/memory-model.ts";
+import type { Entry as Buffered, StoreBuffers } from "../memory-models/store-buffers/replay.ts";
 import type { Access, Actor, Deed, Entry, Moment, Thing } from "./journal.ts";
 import { Objects } from "./objects.ts";
 
 export interface Rules {
-  readonly memoryModel: "sc" | "tso" | "pso";
+  readonly memory: MemoryModel;
   readonly free: "checked" | "reuse" | "gc";
   /** The checks that are not made. */
   readonly ignore: readonly ir.ViolationKind[];
@@ -44,14 +45,12 @@ export class Stage {
     program: Program,
     readonly rules: Rules,
   ) {
-    const { memoryModel, free, ignore } = rules;
-    if (memoryModel !== "sc")
-      this.buffers = new StoreBuffers(
-        memoryModel,
-        () => this.machine.memory,
-        (address) => !this.objects.locate(address),
-        (entry) => this.flushed(entry),
-      );
+    const { memory, free, ignore } = rules;
+    this.buffers = memory.replay?.({
+      memory: () => this.machine.memory,
+      isGhost: (address) => !this.objects.locate(address),
+      onFlush: (entry) => this.flushed(entry),
+    });
     this.machine = ir.Machine.load(program, {
       ignore: [...ignore, "limit", ...(free === "gc" ? (["use-after-free"] as const) : [])],
       reusesBlocks: free === "reuse",
@@ -73,15 +72,15 @@ export class Stage {
   /** Where the next operation is to the user: code of the library, and the passing of arguments, is at the call. */
   siteOf(thread: number, machine = this.machine): Site {
     const frames = machine.stackOf(thread);
-    let library: string | undefined;
+    let origin: ir.Procedure | undefined;
     for (let depth = frames.length - 1; depth >= 0; depth--) {
       const { code, place } = frames[depth];
       const { site } = code.operations[depth === frames.length - 1 ? place : place - 1];
       if (depth > 0 && site.statement === code.procedure.span) continue;
-      if (code.procedure.origin !== "library" || !site.span.file.bundled) return library ? { ...site, library } : site;
-      library = code.procedure.name;
+      if (code.procedure.origin !== "library" || !site.span.file.bundled) return origin ? { ...site, origin } : site;
+      origin = code.procedure;
     }
-    return { ...this.actors.get(thread)!.site, library };
+    return { ...this.actors.get(thread)!.site, origin };
   }
 
   waiting(): Moment[] {

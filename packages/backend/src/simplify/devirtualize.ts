@@ -6,6 +6,7 @@
 
 import {
   binary,
+  calleeOf,
   cast,
   code,
   constant,
@@ -16,6 +17,7 @@ import {
   procedureAddress,
   remembered,
   rewrite,
+  someStatement,
   substitute,
   temporary,
   variable,
@@ -27,15 +29,39 @@ import {
   type Spawn,
   type Statement,
 } from "@c2pml/ir";
+import { WARY_VALUES } from "../analysis/facts.ts";
 import type { Values } from "../analysis/values.ts";
+import type { Pass } from "../pass.ts";
 import { argumentsFor } from "./expand.ts";
+import { settleLibrary } from "./library.ts";
+import { pruneBy } from "./prune.ts";
 
-export function isIndirect(statement: Statement): boolean {
+export const directCalls: Pass = {
+  name: "direct-calls",
+  summary: "turns a call through a pointer into a choice among direct calls",
+  run(unit) {
+    const { program } = unit;
+    const values = program.procedures.some(({ body }) => someStatement(body, isInDoubt))
+      ? unit.get(WARY_VALUES)
+      : undefined;
+    if (values) pruneBy(values, program);
+    devirtualize(program, values);
+    if (values) settleLibrary(program);
+  },
+};
+
+/** Only the value analysis can tell where these lead, or whether they are reached. */
+function isInDoubt(statement: Statement): boolean {
+  const callsLibrary = statement.kind === "call" && calleeOf(statement)?.origin === "library";
+  return isIndirect(statement) || statement.kind === "unsupported" || callsLibrary;
+}
+
+function isIndirect(statement: Statement): boolean {
   return (statement.kind === "call" || statement.kind === "spawn") && statement.callee.kind !== "procedure";
 }
 
 /** The value analysis is needed only if there is an indirect call. */
-export function devirtualize(program: Program, values?: Values): void {
+function devirtualize(program: Program, values?: Values): void {
   const numbers = new Map<Procedure, Expression>();
   // 0 and 1 stay free, since programs compare handlers with such constants.
   const numberOf = (procedure: Procedure): Expression =>

@@ -39,7 +39,7 @@ export function expansionOf(call: Call, callee: Procedure): Statement[] {
   const isPlumbing = (local: Local): boolean =>
     isLibrary || (callee.parameters.includes(local) && !assigned.has(local));
   const local = renaming((original) => (isPlumbing(original) ? { temporary: true } : {}));
-  const librarySite: Site = { ...site, library: site.library ?? callee.name, source: undefined };
+  const librarySite: Site = { ...site, origin: site.origin ?? callee, source: undefined };
   const body = copyBody(callee.body, {
     local,
     site(own) {

@@ -1,28 +1,45 @@
-/** Decides which calls are inlined. Under `--calls process` that is only where a process would not do. */
+/**
+ * Decides which calls are inlined; expand.ts does it:
+ *
+ *     x = f(a);   ⟶   n = a; …; x = result;
+ *
+ * Under `--calls process` that is only where a process would not do.
+ */
 
 import * as ir from "@c2pml/ir";
 import type { Call, Procedure, Program, Statement } from "@c2pml/ir";
 import { fail } from "@c2pml/source";
 import { dropUnused, invocationsIn, proceduresReaching } from "../analysis/calls.ts";
 import { repetitions } from "../analysis/loops.ts";
-import { isLiveness, type ModelOptions } from "../options.ts";
+import type { Config } from "../config.ts";
+import type { Pass } from "../pass.ts";
 import { inlineCalls, type Inlining } from "./expand.ts";
+import { PROPAGATION } from "./propagate.ts";
+import { simplifyProcedure } from "./simplify.ts";
 
-/**
- * Inlines within the functions that a harness calls, and simplifies them, which leaves its calls as they are written.
- * Each has then been simplified once, and not in each of its copies.
- */
-export function flattenOperations(program: Program, optimize: (procedure: Procedure) => void): void {
-  inlineCalls(program, (caller) => () => (caller.origin === "user" ? "if-small" : "never"));
-  dropUnused(program);
-  for (const procedure of program.procedures) if (procedure.origin === "user") optimize(procedure);
-}
+/** Each function that a harness calls is then simplified once, and not in each of its copies. */
+export const flatten: Pass = {
+  name: "flatten",
+  summary: "inlines within the functions that a harness calls, and simplifies them",
+  applies: ({ program, config }) => program.entry!.origin === "harness" && config.uses(PROPAGATION),
+  run({ program, config }) {
+    inlineCalls(program, (caller) => () => (caller.origin === "user" ? "if-small" : "never"));
+    dropUnused(program);
+    for (const procedure of program.procedures) if (procedure.origin === "user") simplifyProcedure(procedure, config);
+  },
+};
 
-export function inlineAsNeeded(program: Program, options: ModelOptions): void {
+export const inline: Pass = {
+  name: "inline",
+  summary: "inlines calls: all that it can, or under `--calls process` those that it must",
+  run: ({ program, config }) => inlineAsNeeded(program, config),
+};
+
+function inlineAsNeeded(program: Program, config: Config): void {
   const has = (kind: Statement["kind"]): boolean =>
     program.procedures.some(({ body }) => ir.someStatement(body, (statement) => statement.kind === kind));
   // An atomic section belongs to one process, and fairness must be among threads.
-  const allMustGo = has("section") || isLiveness(options);
+  const allMustGo = has("section") || config.needs.has("liveness");
   const isConcurrent = has("spawn");
   const managing = proceduresReaching(
     program,
@@ -44,7 +61,7 @@ export function inlineAsNeeded(program: Program, options: ModelOptions): void {
       if (allMustGo || atomic.has(call) || program.conditions.includes(caller) || rounds?.get(call) === Infinity)
         return "always";
       if (managing.has(callee) || callee.origin !== "user") return "once";
-      return options.calls === "inline" || takesMemberAddress(call) ? "if-small" : "never";
+      return config.calls === "inline" || takesMemberAddress(call) ? "if-small" : "never";
     };
   });
   if (excess) fail(excess.site.span, "the program is too large to model once its calls are inlined");

@@ -31,6 +31,15 @@ import {
 import { graphOf } from "../analysis/flow.ts";
 import { accessedType, dissect } from "../analysis/footprints.ts";
 import { forEachWithLiveness } from "../analysis/liveness.ts";
+import type { Reduction } from "../pass.ts";
+
+/** An access to a variable that is promoted is no step, so a formula that sees steps always has this on. */
+export const PROMOTION: Reduction = {
+  name: "promotion",
+  summary: "keeps a stack object in locals if its address goes nowhere",
+  keeps: ["liveness", "steps", "races", "reuse", "source", "each-run"],
+  defines: "steps",
+};
 
 const MOST_PARTS = 64;
 

@@ -10,9 +10,10 @@
 import {
   childrenOf,
   forEachPart,
+  isSame,
   mapOperands,
+  mentions,
   rewrite,
-  somePart,
   substitute,
   targetOf,
   type Expression,
@@ -22,6 +23,18 @@ import {
 } from "@c2pml/ir";
 import { graphOf, type Block } from "../analysis/flow.ts";
 import { liveness } from "../analysis/liveness.ts";
+import type { Config } from "../config.ts";
+import type { Reduction } from "../pass.ts";
+
+export const PROPAGATION: Reduction = {
+  name: "propagation",
+  summary: "replaces a local by the constant, local or address that it is known to hold",
+  keeps: ["liveness", "steps", "races", "reuse", "each-run"],
+};
+
+export function localsToFold(config: Config): "all" | "temporaries" {
+  return config.uses(PROPAGATION) ? "all" : "temporaries";
+}
 
 type Known = Map<Local, Expression>;
 
@@ -78,10 +91,6 @@ function forget(local: Local, known: Known, mentioned: ReadonlySet<Local>): void
   if (mentioned.has(local)) for (const [holder, value] of known) if (mentions(value, local)) known.delete(holder);
 }
 
-export function mentions(expression: Expression, local: Local): boolean {
-  return somePart(expression, (part) => part.kind === "variable" && part.local === local);
-}
-
 function isWorthRepeating(value: Expression, depth = 0): boolean {
   switch (value.kind) {
     case "constant":
@@ -97,35 +106,5 @@ function isWorthRepeating(value: Expression, depth = 0): boolean {
       return depth < 3 && childrenOf(value).every((child) => isWorthRepeating(child, depth + 1));
     default:
       return false;
-  }
-}
-
-/** Whether two expressions are written alike. */
-export function isSame(a: Expression, b: Expression | undefined): boolean {
-  if (a === b) return true;
-  if (!b || a.kind !== b.kind || (a.type !== b.type && (a.type.kind !== "pointer" || b.type.kind !== "pointer")))
-    return false;
-  const others = childrenOf(b);
-  return leafOf(a) === leafOf(b) && childrenOf(a).every((child, index) => isSame(child, others[index]));
-}
-
-function leafOf(expression: Expression): unknown {
-  switch (expression.kind) {
-    case "constant":
-      return expression.value;
-    case "variable":
-      return expression.local;
-    case "global":
-    case "cell":
-      return expression.global;
-    case "procedure":
-      return expression.procedure;
-    case "offset":
-      return expression.scale;
-    case "unary":
-    case "binary":
-      return expression.operator;
-    default:
-      return undefined;
   }
 }

@@ -1,4 +1,10 @@
-/** Uses the value analysis to drop the code that cannot run, and to decide the conditions that never vary. */
+/**
+ * Uses the value analysis to drop the code that cannot run, and to decide the conditions that never vary:
+ *
+ *     t = mode; if (t == 3) a(); else b();   ⟶   t = mode; b();   where mode is only ever 0 or 1
+ *
+ * The analysis covers every run, so no run changes. A condition that may read an unwritten value stays.
+ */
 
 import {
   blocksOf,
@@ -10,13 +16,29 @@ import {
   type Program,
   type Statement,
 } from "@c2pml/ir";
+import { dropUnused } from "../analysis/calls.ts";
 import { outcomes } from "../analysis/evaluate.ts";
+import { VALUES } from "../analysis/facts.ts";
 import { UNWRITTEN } from "../analysis/value.ts";
 import type { Values } from "../analysis/values.ts";
+import type { Pass } from "../pass.ts";
+import { COVERAGE } from "../trace/coverage.ts";
 import { isAssertion, tidy } from "./tidy.ts";
 
+export const prune: Pass = {
+  name: "prune",
+  summary: "drops the code that cannot run, and decides the conditions that never vary",
+  preserves: [VALUES],
+  run(unit) {
+    const { program } = unit;
+    pruneBy(unit.get(VALUES), program);
+    dropUnused(program);
+    unit.get(COVERAGE).noteSurvivors(program);
+  },
+};
+
 /** What is known of the statements that stay is still known afterwards. */
-export function prune(program: Program, values: Values): void {
+export function pruneBy(values: Values, program: Program): void {
   for (const procedure of program.procedures) {
     rewrite(procedure.body, (statement) => {
       if (values.canRun(statement)) return decide(statement, values);

@@ -1,6 +1,8 @@
 /**
  * A model of the library may try only a sample of the values that a function can return, and then has a limit. This
- * drops the limit if the value decides nothing, as in `usleep(rand() % 100)` or in printing how long a test took.
+ * drops the limit if the value decides nothing, as in `usleep(rand() % 100)` or in printing how long a test took:
+ *
+ *     rand() { r = choose(…); limit(false); return r; }   ⟶   rand() { r = choose(…); return r; }
  *
  * Up to the first place where it did decide something, a run with any other value would differ from a searched one only
  * in the locals and bytes that the value has flowed to. So the analysis may rely on the sample.
@@ -21,24 +23,32 @@ import {
   type Program,
   type Statement,
 } from "@c2pml/ir";
+import { WARY_VALUES } from "../analysis/facts.ts";
 import type { Footprint } from "../analysis/footprints.ts";
 import { overlaps } from "../analysis/offsets.ts";
-import { Values, type ValueOptions } from "../analysis/values.ts";
+import type { Values } from "../analysis/values.ts";
+import type { Pass } from "../pass.ts";
+
+/** Nothing has been inlined yet, so no sample has been folded into a condition. */
+export const samples: Pass = {
+  name: "samples",
+  summary: "drops the limit on a sampled value, such as that of `rand`, if it decides nothing",
+  applies: ({ program }) => sourcesIn(program).length > 0,
+  run: (unit) => dropIdleSamples(unit.program, unit.get(WARY_VALUES)),
+};
 
 /** A procedure stands for its result, and a store for the bytes that it writes. */
 type Holder = Local | Procedure | Statement | "decision";
 
-/** The library asks only whether these are well formed, and its clock tries the readings for which they may not be. */
-const TIMES = /^__c2pml_is_(time|duration)$/;
-
 const isSample = (statement: Statement): boolean => statement.kind === "limit" && !!statement.ofResult;
 
-/** Nothing has been inlined yet, so no sample has been folded into a condition. */
-export function dropIdleSamples(program: Program, options: ValueOptions): void {
-  const sources = program.procedures.filter(({ body }) => someStatement(body, isSample));
-  if (sources.length === 0) return;
-  const flows = flowsIn(program, new Values(program, { ...options, doubt: 2 }));
-  for (const source of sources) {
+function sourcesIn({ procedures }: Program): Procedure[] {
+  return procedures.filter(({ body }) => someStatement(body, isSample));
+}
+
+function dropIdleSamples(program: Program, values: Values): void {
+  const flows = flowsIn(program, values);
+  for (const source of sourcesIn(program)) {
     const reached = new Set<Holder>([source]);
     for (const holder of reached) for (const next of flows.get(holder) ?? []) reached.add(next);
     if (!reached.has("decision")) rewrite(source.body, (statement) => (isSample(statement) ? [] : undefined));
@@ -67,7 +77,8 @@ function flowsIn(program: Program, values: Values): Map<Holder, Holder[]> {
 
   for (const condition of program.conditions) link(condition, "decision");
   for (const { procedure, statement } of running) {
-    if (TIMES.test(procedure.name) && statement.kind === "return") continue;
+    // The library asks only whether a time is well formed, and its clock tries the readings for which it may not be.
+    if (procedure.traits?.includes("validates-time") && statement.kind === "return") continue;
     if (isAccess(statement)) flow(statement.address, "decision");
     if (isAccess(statement) && statement.kind !== "store" && statement.kind !== "probe") {
       const footprint = values.footprintOf(statement);

@@ -1,15 +1,25 @@
 /**
- * An atomic section that begins and ends in one block, and that nothing enters, leaves or blocks, is an `atomic`. The
- * others stay, and the model then keeps every other thread from running while one is open.
+ * An atomic section that begins and ends in one block, and that nothing enters, leaves or blocks, is an `atomic`:
+ *
+ *     atomic_begin(); x = 1; y = 2; atomic_end();   ⟶   atomic { x = 1; y = 2; }
+ *
+ * The others stay, and the model then keeps every other thread from running while one is open.
  */
 
 import { allStatements, blocksOf, rewrite, type Procedure, type Statement } from "@c2pml/ir";
 import { graphOf, solveForward } from "../analysis/flow.ts";
 import { backwardJumps, countedLoops } from "../analysis/loops.ts";
+import type { Pass } from "../pass.ts";
+
+export const sections: Pass = {
+  name: "sections",
+  summary: "makes one statement of an atomic section that nothing enters, leaves or blocks",
+  run: ({ program }) => program.procedures.forEach(structureSections),
+};
 
 const UNFIT = new Set<Statement["kind"]>(["section", "call", "spawn", "join", "await", "acquire", "return", "exit"]);
 
-export function structureSections({ body }: Procedure): void {
+function structureSections({ body }: Procedure): void {
   const all = allStatements(body);
   if (!all.some(({ kind }) => kind === "section")) return;
   const counted = countedLoops(body);

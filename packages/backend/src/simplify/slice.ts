@@ -1,9 +1,15 @@
 /**
- * Drops the loads and stores that nothing depends on: no branch, check, address or output, and no formula. What is left
- * of such an access is the check of its address, so every verdict stands.
+ * Drops the loads and stores that nothing depends on: no branch, check, address or output, and no formula.
+ *
+ *     t = q->retries; q->retries = t + 1;   ⟶   probe(&q->retries); probe(&q->retries);
+ *
+ * What is left of such an access is the check of its address, and the fence that it implies, so every verdict stands.
+ * There are fewer steps, so a formula that sees steps turns it off.
  */
 
+import type * as ir from "@c2pml/ir";
 import {
+  actsForUser,
   allStatements,
   forEachPart,
   forEachUse,
@@ -18,14 +24,42 @@ import {
   type Statement,
   type Store,
 } from "@c2pml/ir";
+import { VALUES } from "../analysis/facts.ts";
 import { accessSize, type Footprint } from "../analysis/footprints.ts";
 import { keyOfExtent, overlaps } from "../analysis/offsets.ts";
 import type { MemoryObject } from "../analysis/value.ts";
 import type { Values } from "../analysis/values.ts";
+import { mayActForUser } from "../checks/races.ts";
+import type { Pass, Reduction } from "../pass.ts";
 import { fenceOf } from "./promote.ts";
 
+/** It keeps races by sparing the accesses that could race. */
+const SLICING: Reduction = {
+  name: "slicing",
+  summary: "drops the loads and stores that no branch, check, address, output or formula depends on",
+  keeps: ["liveness", "races", "reuse", "each-run"],
+};
+
+/** Without the reduction, it still drops what the library does for nothing. */
+export const slice: Pass = {
+  name: "slice",
+  summary: "drops the loads and stores that nothing depends on",
+  reductions: [SLICING],
+  preserves: [VALUES],
+  run(unit) {
+    const [{ program, config }, values] = [unit, unit.get(VALUES)];
+    const [slices, races, leaks] = [config.uses(SLICING), config.needs.has("races"), config.checks.has("leaks")];
+    const stays = (statement: Statement): boolean => {
+      if (statement.kind === "assign") return !slices && !statement.target.temporary;
+      if (races ? mayActForUser(statement) : !slices && actsForUser(statement)) return true;
+      return leaks && statement.kind === "store" && isOverPointer(statement, values);
+    };
+    sliceAway(program, values, stays);
+  },
+};
+
 /** Whatever `keeps` names stays, with all that it depends on. */
-export function slice(program: Program, values: Values, keeps: (statement: Statement) => boolean): void {
+function sliceAway(program: Program, values: Values, keeps: (statement: Statement) => boolean): void {
   const all = program.procedures.flatMap(({ body }) => allStatements(body));
   const writers = groupBy(all, targetOf);
   const unread = new Map<MemoryObject, Map<Store, Footprint>>();
@@ -80,4 +114,12 @@ export function slice(program: Program, values: Values, keeps: (statement: State
       );
       return write ? [probe, ...fenceOf(statement)] : probe;
     });
+}
+
+/** Whether a store may write a pointer, or write over one. */
+function isOverPointer(store: ir.Store, values: Values): boolean {
+  const footprint = values.footprintOf(store);
+  return footprint.objects.some((object) =>
+    values.contentsOf(object).some((content) => content.value.objects.length > 0 && overlaps(content, footprint)),
+  );
 }

@@ -47,7 +47,7 @@ function decided(statement: Statement): readonly Statement[] | undefined {
 
 /** Whether it is an assertion that the user wrote. */
 export function isAssertion(statement: Statement): boolean {
-  return statement.kind === "check" && statement.violation === "assertion" && statement.site.library === undefined;
+  return statement.kind === "check" && statement.violation === "assertion" && statement.site.origin === undefined;
 }
 
 /** Whether control may run off the end of the statements. */

@@ -1,17 +1,45 @@
 /**
- * Writes out the short counted loops that start threads, join them or allocate. Each thread and each block then has a
- * statement of its own, and so a number or a heap slot that does not depend on the schedule.
+ * Writes out the short counted loops that start threads, join them or allocate:
+ *
+ *     for (i = 0; i < 2; i++) t[i] = spawn f(i);   ⟶   t0 = spawn f(0); t1 = spawn f(1);
+ *
+ * Each thread and each block then has a statement of its own, and so a number or a heap slot that does not depend on the
+ * schedule. The same statements run in the same order, so every run is kept.
  */
 
 import { allStatements, copyBody, rewrite, type Procedure, type Statement } from "@c2pml/ir";
+import { dropUnused } from "../analysis/calls.ts";
 import { countedLoops } from "../analysis/loops.ts";
+import { FIXED_SLOTS } from "../layout/pools.ts";
+import type { Pass, Reduction } from "../pass.ts";
+import { PROPAGATION } from "./propagate.ts";
+import { simplifyProcedure } from "./simplify.ts";
+
+export const SPECIALIZATION: Reduction = {
+  name: "specialization",
+  summary: "writes out short loops that start threads or allocate, and gives each thread its own code and number",
+  keeps: ["liveness", "steps", "races", "reuse", "each-run"],
+};
+
+export const unroll: Pass = {
+  name: "unroll",
+  summary: "writes out the short loops that start threads, join them or allocate",
+  reductions: [SPECIALIZATION],
+  run({ program, config }) {
+    // Without propagation the copies would keep their tests.
+    if (config.uses(SPECIALIZATION) && config.uses(PROPAGATION))
+      for (const procedure of program.procedures)
+        if (unrollLoops(procedure, config.isWanted(FIXED_SLOTS))) simplifyProcedure(procedure, config);
+    dropUnused(program);
+  },
+};
 
 const MOST_THREADS = 16;
 const MOST_BLOCKS = 8;
 const MOST_STATEMENTS = 3000;
 
 /** Propagation then decides the tests, and the loop that is left after the copies cannot be reached. */
-export function unroll({ body }: Procedure, allocations: boolean): boolean {
+function unrollLoops({ body }: Procedure, allocations: boolean): boolean {
   let changed = false;
   const counted = countedLoops(body);
   rewrite(body, (statement) => {

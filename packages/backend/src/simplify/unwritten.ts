@@ -1,28 +1,44 @@
-/** Says in the program itself which values start out unwritten, so that inlining and the analyses need not know. */
+/**
+ * Says in the program itself which values start out unwritten, so that inlining and the analyses need not know:
+ *
+ *     f() { if (c) x = 1; return x; }   ⟶   f() { x = indeterminate; if (c) x = 1; return x; }
+ *     p = allocate(8); p->a = 1;        ⟶   p = allocate(8), of which bytes 0 to 4 are written; p->a = 1;
+ */
 
 import {
-  allStatements,
-  code,
   constant,
   mapOperands,
   rewrite,
   someStatement,
   substitute,
-  targetOf,
-  temporary,
-  variable,
   type Expression,
-  type Local,
   type Procedure,
+  type Site,
   type Statement,
 } from "@c2pml/ir";
 import { graphOf } from "../analysis/flow.ts";
 import { freshness } from "../analysis/fresh.ts";
 import { liveness } from "../analysis/liveness.ts";
+import type { Pass } from "../pass.ts";
+
+export const firstValues: Pass = {
+  name: "first-values",
+  summary: "marks the locals that may be read before they are written",
+  run({ program, config }) {
+    for (const procedure of program.procedures) initializeLocals(procedure, config.checks.has("uninit"));
+  },
+};
+
+export const writtenBytes: Pass = {
+  name: "written-bytes",
+  summary: "notes the bytes of a new object that are written before anything can read them",
+  applies: ({ config }) => config.memory.ordersPublication,
+  run: ({ program }) => program.procedures.forEach(noteWrittenBytes),
+};
 
 /** A local that may be read before it is assigned gets a first value. Unless `tracked`, an indeterminate one is 0. */
-export function initializeLocals(procedure: Procedure, tracked: boolean): void {
-  const site = { span: procedure.span, statement: procedure.span, library: "entry" };
+function initializeLocals(procedure: Procedure, tracked: boolean): void {
+  const site: Site = { span: procedure.span, statement: procedure.span, origin: "entry" };
   const early = [...liveness(graphOf(procedure.body))[0]].filter((local) => !procedure.parameters.includes(local));
   const first = early.map((target): Statement => ({
     kind: "assign",
@@ -41,7 +57,7 @@ export function zeroIndeterminates({ body }: Procedure): void {
 }
 
 /** Notes on each allocation the bytes that are always written before they can be read. They need no tracking. */
-export function noteWrittenBytes(procedure: Procedure): void {
+function noteWrittenBytes(procedure: Procedure): void {
   if (!someStatement(procedure.body, ({ kind }) => kind === "allocate")) return;
   const { written } = freshness(procedure);
   rewrite(procedure.body, (statement) =>
@@ -49,21 +65,4 @@ export function noteWrittenBytes(procedure: Procedure): void {
       ? { ...statement, written: written.get(statement) }
       : undefined,
   );
-}
-
-/** A pinned variable points to nothing once its function has returned. */
-export function unpinAtReturns({ body, parameters }: Procedure): void {
-  const pinned = [...new Set([...parameters, ...allStatements(body).map(targetOf)])].filter(
-    (local): local is Local => !!local?.pinned,
-  );
-  if (pinned.length === 0) return;
-  rewrite(body, (statement) => {
-    if (statement.kind !== "return") return undefined;
-    const result = statement.value && temporary(statement.value.type, "result");
-    return code({ ...statement.site, library: "return" }, (out) => {
-      if (result) out.assign(result, statement.value!);
-      for (const local of pinned) out.assign(local, constant(0));
-      out.add({ ...statement, value: result && variable(result) });
-    });
-  });
 }

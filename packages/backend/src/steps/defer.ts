@@ -13,6 +13,7 @@ import {
   code,
   constant,
   copyBody,
+  insert,
   INT,
   someStatement,
   temporary,
@@ -22,19 +23,41 @@ import {
   type Statement,
   type Store,
 } from "@c2pml/ir";
+import { VALUES } from "../analysis/facts.ts";
 import { excluding, graphOf, including, solveForward, union } from "../analysis/flow.ts";
-import { isBlocking, type Mover } from "../analysis/movers.ts";
+import { isBlocking, type Mover, type MoverTable } from "../analysis/movers.ts";
 import type { Values } from "../analysis/values.ts";
-import { insert } from "./yields.ts";
+import type { Pass } from "../pass.ts";
+import { MERGING, MOVERS } from "./movers.ts";
+
+export const lateCalls: Pass = {
+  name: "late-calls",
+  summary: "puts the start of a harness call off until its first access that others can notice",
+  applies: ({ config }) => config.uses(MERGING),
+  preserves: [VALUES],
+  run(unit) {
+    for (const procedure of unit.running) deferCalls(procedure, unit.get(MOVERS).kinds, unit.get(VALUES));
+  },
+};
+
+export const departures: Pass = {
+  name: "departures",
+  summary: "keeps a thread at a label until its next step",
+  applies: ({ config }) => config.needs.has("steps"),
+  preserves: [VALUES],
+  run(unit) {
+    for (const procedure of unit.running) leaveLabels(procedure, unit.get(MOVERS).kinds, unit.get(VALUES));
+  },
+};
 
 type Pending = ReadonlySet<Statement>;
 
-export function deferCalls(procedure: Procedure, movers: Map<Statement, Mover>, values: Values): void {
+function deferCalls(procedure: Procedure, movers: MoverTable, values: Values): void {
   const isStart = (statement: Statement): boolean => statement.kind === "observe" && statement.edge === "call";
   const flags = new Map<Statement, Local>();
   defer(procedure, movers, {
     isEvent: isStart,
-    isDue: (statement) => movers.has(statement) || statement.kind === "call",
+    isDue: (statement) => movers.isNoticed(statement) || statement.kind === "call",
     moves: "right",
     atEvent(start) {
       flags.set(start, flags.get(start) ?? temporary(INT, "pending"));
@@ -54,7 +77,7 @@ export function deferCalls(procedure: Procedure, movers: Map<Statement, Mover>, 
 }
 
 /** An arrival sets the flag of a label and ends the step. Labels that stand together share a site. */
-export function leaveLabels(procedure: Procedure, movers: Map<Statement, Mover>, values: Values): void {
+function leaveLabels(procedure: Procedure, movers: MoverTable, values: Values): void {
   const isArrival = (statement: Statement): statement is Store =>
     statement.kind === "store" && statement.site.role === "arrival";
   const arrivals = new Set<Statement>();
@@ -70,7 +93,7 @@ export function leaveLabels(procedure: Procedure, movers: Map<Statement, Mover>,
     isDue: (statement, arrival) =>
       isArrival(statement)
         ? statement.site !== arrival.site
-        : movers.has(statement) || ["call", "return"].includes(statement.kind),
+        : movers.isNoticed(statement) || ["call", "return"].includes(statement.kind),
     atEvent: (arrival) => [arrival],
     settle(arrival) {
       const { value, site } = arrival as Store;
@@ -94,7 +117,7 @@ interface Deferral {
   settle(event: Statement): Statement[];
 }
 
-function defer({ body }: Procedure, movers: Map<Statement, Mover>, rules: Deferral): void {
+function defer({ body }: Procedure, movers: MoverTable, rules: Deferral): void {
   if (!someStatement(body, rules.isEvent)) return;
   const due = (statement: Statement, pending: Pending): Statement[] =>
     [...pending].filter((event) => rules.isDue(statement, event));
@@ -107,7 +130,7 @@ function defer({ body }: Procedure, movers: Map<Statement, Mover>, rules: Deferr
     },
   });
   insert(body, (statement, block) => {
-    const settled = due(statement, before.get(statement) ?? new Set()).flatMap(rules.settle);
+    const settled = movers.commuting(due(statement, before.get(statement) ?? new Set()).flatMap(rules.settle));
     if (rules.isEvent(statement)) block.push(...settled, ...rules.atEvent(statement));
     else if (settled.length === 0) block.push(statement);
     else if (statement.kind === "call" || statement.kind === "return") {
@@ -117,7 +140,7 @@ function defer({ body }: Procedure, movers: Map<Statement, Mover>, rules: Deferr
       // One compound statement, so that no yield comes between the event and the access.
       const parts = isBlocking(statement) ? [statement, ...settled] : [...settled, statement];
       const joint: Statement = { kind: "atomic", body: parts, site: statement.site };
-      const mover = movers.get(statement);
+      const mover = movers.of(statement);
       movers.set(joint, mover === "right" ? mover : "neither");
       block.push(joint);
     }

@@ -2,19 +2,36 @@
  * Cuts each thread into steps by adding a `yield` wherever another thread must be able to run: before a statement that
  * does not move left once the step has one that does not move right (see movers.ts), before whatever may block, and in
  * every loop that may not end. The last two keep deadlocks, and keep a step from running for ever.
+ *
+ *     lock(l); t = n; n = t + 1; unlock(l); x = 1;   ⟶   yield; lock(l); t = n; n = t + 1; unlock(l); yield; x = 1;
  */
 
-import { allStatements, blocksOf, someStatement, type Procedure, type Statement } from "@c2pml/ir";
+import { allStatements, blocksOf, insert, someStatement, type Procedure, type Statement } from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
+import { VALUES } from "../analysis/facts.ts";
 import { graphOf, solveForward } from "../analysis/flow.ts";
 import { backwardJumps, countedLoops } from "../analysis/loops.ts";
 import { isBlocking, type Mover } from "../analysis/movers.ts";
+import type { Pass } from "../pass.ts";
+import { MOVERS } from "./movers.ts";
+
+export const yields: Pass = {
+  name: "yields",
+  summary: "cuts each thread into steps",
+  to: "stepped",
+  preserves: [VALUES],
+  run(unit) {
+    const { kinds } = unit.get(MOVERS);
+    for (const procedure of unit.running)
+      addYields(procedure, (statement) => kinds.of(statement), unit.config.atomicity ?? "access");
+  },
+};
 
 /** Where the step committed: nowhere yet, in one C statement, or in any of several. */
 type Commitment = "open" | "several" | Span;
 
 /** With `statement` atomicity, the accesses of one C statement are one step. */
-export function addYields(
+function addYields(
   { body }: Procedure,
   moverOf: (statement: Statement) => Mover,
   atomicity: "access" | "statement",
@@ -73,13 +90,4 @@ export function addYields(
     }
     block.push(statement);
   });
-}
-
-/** Rebuilds each block outside `atomic` and `observe`: `place` puts a statement, and what goes with it, at the end. */
-export function insert(body: Statement[], place: (statement: Statement, block: Statement[]) => void): void {
-  for (const statement of body.splice(0)) {
-    if (statement.kind === "if" || statement.kind === "loop")
-      for (const block of blocksOf(statement)) insert(block, place);
-    place(statement, body);
-  }
 }

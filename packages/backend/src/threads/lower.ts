@@ -50,13 +50,48 @@ import {
   type Spawn,
   type Statement,
 } from "@c2pml/ir";
-import { frequencies, invocationsIn, proceduresReaching, runsAsThread } from "../analysis/calls.ts";
+import { dropUnused, frequencies, invocationsIn, proceduresReaching, runsAsThread } from "../analysis/calls.ts";
 import { excluding, graphOf, including, solveForward, union } from "../analysis/flow.ts";
+import { boundOf } from "../bounds.ts";
+import { hasTimedWaits } from "../checks/slow-waits.ts";
+import { TEMPORAL } from "../checks/temporal.ts";
+import { again, type Pass } from "../pass.ts";
+import { simplify } from "../simplify/simplify.ts";
+import { SPECIALIZATION } from "../simplify/unroll.ts";
+import { THREADS, type Threads } from "./threads.ts";
+
+export const threads: Pass = {
+  name: "threads",
+  summary: "numbers the threads, and spells out their ends, joins and thread-local storage",
+  to: "threaded",
+  run(unit) {
+    const [{ program, config }, temporal] = [unit, unit.find(TEMPORAL)];
+    const found = lowerThreads(program, {
+      specializes: config.uses(SPECIALIZATION),
+      selfEverywhere: !!temporal || hasTimedWaits(program) || config.memory.isWeak,
+      bound: (name, initial, most) => boundOf(config, name, initial, most),
+      starting: temporal && ((out, root, number) => temporal.noteStart(out, root, number)),
+    });
+    unit.set(THREADS, found);
+    dropUnused(program);
+  },
+};
+
+/** A program with one thread and no thread-local storage has nothing new to simplify. */
+export const simplifyThreads: Pass = {
+  ...again(simplify, "simplify-threads"),
+  run(unit) {
+    const { program } = unit;
+    const hasStorage = program.procedures.some(({ body }) => body[0]?.kind === "allocate" && body[0].site.origin);
+    if (unit.get(THREADS).count > 1 || hasStorage) simplify.run(unit);
+    dropUnused(program);
+  },
+};
 
 const [UNUSED, RUNNING, ENDED] = [0, 1, 2];
 const MAIN = 1;
 
-export interface ThreadOptions {
+interface ThreadOptions {
   /** Each thread with a fixed number gets a copy of its root, with its constant arguments in place. */
   readonly specializes: boolean;
   /** Later passes will ask every procedure for its thread's number. */
@@ -66,15 +101,7 @@ export interface ThreadOptions {
   starting?(out: Code, root: Procedure, number: Expression): void;
 }
 
-export interface Threads {
-  /** The numbers go from 1 to this. */
-  readonly count: number;
-  readonly selfOf: ReadonlyMap<Procedure, Expression>;
-  /** The fixed numbers, by the statements that started the threads before this pass. */
-  readonly numbers: ReadonlyMap<Spawn, number>;
-}
-
-export function lowerThreads(program: Program, options: ThreadOptions): Threads {
+function lowerThreads(program: Program, options: ThreadOptions): Threads {
   const entry = program.entry!;
   const site: Site = { span: entry.span, statement: entry.span };
   const often = frequencies(program);
@@ -124,7 +151,7 @@ export function lowerThreads(program: Program, options: ThreadOptions): Threads 
   };
   const ended = ghost("threads_ended", BYTE, site);
   const ownJoins = entry.body.filter(
-    (statement) => statement.kind === "join" && entry.origin === "harness" && !statement.site.library,
+    (statement) => statement.kind === "join" && entry.origin === "harness" && !statement.site.origin,
   );
   const join = (statement: Join, out: Code): void => {
     if (statement === ownJoins[0]) out.await(ended, [], (now) => equals(now, ownJoins.length));
@@ -150,7 +177,7 @@ export function lowerThreads(program: Program, options: ThreadOptions): Threads 
   };
   for (const procedure of program.procedures)
     rewrite(procedure.body, (statement) => {
-      const plumbing: Site = { ...statement.site, library: statement.site.library ?? "thread" };
+      const plumbing: Site = { ...statement.site, origin: statement.site.origin ?? "thread" };
       if (statement.kind === "spawn") return code(plumbing, (out) => start(statement, out));
       if (statement.kind === "join") return code(plumbing, (out) => join(statement, out));
       return statement.kind === "exit" && statement.scope === "thread"
@@ -195,7 +222,7 @@ function passEverywhere(
 
 function lowerThreadLocal(program: Program, global: Global, roots: ReadonlySet<Procedure>): void {
   const isIt = (part: Expression): boolean => part.kind === "global" && part.global === global;
-  const site: Site = { span: global.span, statement: global.span, library: "thread" };
+  const site: Site = { span: global.span, statement: global.span, origin: "thread" };
   const users = using(program, isIt);
   for (const condition of program.conditions) users.delete(condition);
   passEverywhere(users, isIt, (procedure) => {
@@ -234,7 +261,7 @@ function lowerThreadLocal(program: Program, global: Global, roots: ReadonlySet<P
 /** A thread that ends early leaves every block that it is in. */
 function freeFramesAtExit({ body }: Procedure): void {
   const isExit = (statement: Statement): boolean =>
-    statement.kind === "exit" && statement.scope === "thread" && statement.site.library !== "thread";
+    statement.kind === "exit" && statement.scope === "thread" && statement.site.origin !== "thread";
   if (!someStatement(body, isExit)) return;
   const open = solveForward<ReadonlySet<Local>>(graphOf(body), {
     entry: new Set(),
@@ -267,7 +294,7 @@ function specialize(program: Program, selfOf: Map<Procedure, Expression>): void 
     const root = calleeOf(spawn)!;
     const copy = copyProcedure(root);
     const isClosed = spawn.arguments.map((argument) => !somePart(argument, ({ kind }) => kind === "variable"));
-    const site: Site = { span: root.span, statement: root.span, library: "thread" };
+    const site: Site = { span: root.span, statement: root.span, origin: "thread" };
     const setUp = code(site, (out) =>
       copy.parameters.forEach((local, at) => isClosed[at] && out.assign(local, spawn.arguments[at])),
     );

@@ -22,23 +22,19 @@ import {
   type Statement,
 } from "@c2pml/ir";
 import { recursiveProcedures } from "../analysis/calls.ts";
+import type { Pass } from "../pass.ts";
 import { expansionOf } from "../simplify/expand.ts";
 
-/** Calls to the functions named `async` start threads, and the program then goes on until they have all ended. */
-export function makeAsynchronous(program: Program, async: readonly string[]): void {
-  for (const { body } of program.procedures)
-    rewrite(body, (statement) => {
-      if (statement.kind === "exit" && body === program.entry?.body) return { ...statement, scope: "thread" };
-      if (statement.kind !== "call" || !async.includes(calleeOf(statement)?.name ?? "")) return undefined;
-      const { target, site } = statement;
-      const spawn: Statement = { ...statement, kind: "spawn", target: undefined };
-      return target
-        ? [spawn, { kind: "assign", target, value: { kind: "indeterminate", type: target.type }, site }]
-        : spawn;
-    });
-}
+export const threadRoots: Pass = {
+  name: "thread-roots",
+  summary: "gives each thread one procedure to start in and one way to end",
+  run({ program, config }) {
+    addThreadRoots(program, !config.async?.length);
+    program.threadEpilogue = undefined;
+  },
+};
 
-export function addThreadRoots(program: Program, endsWithMain: boolean): void {
+function addThreadRoots(program: Program, endsWithMain: boolean): void {
   const recursive = recursiveProcedures(program);
   const epilogue = (site: Site): Statement[] =>
     program.threadEpilogue
@@ -57,7 +53,7 @@ export function addThreadRoots(program: Program, endsWithMain: boolean): void {
       return { ...statement, callee: procedureAddress(root) };
     });
   for (const [start, root] of roots) {
-    const site: Site = { span: start.span, statement: start.span, library: "thread" };
+    const site: Site = { span: start.span, statement: start.span, origin: "thread" };
     root.parameters = start.parameters.map(renaming());
     const target = start.result && temporary(start.result, "result");
     const call: Call = {

@@ -5,11 +5,12 @@ import type { Program, Site, Statement } from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
 import { stops } from "../analysis/flow.ts";
 import { dissect } from "../analysis/footprints.ts";
+import type { Fact } from "../pass.ts";
 import { isAssertion } from "../simplify/tidy.ts";
 import type { Unreached } from "./source-map.ts";
 
-/** The statements that the model adds for its own sake have these in the place of a library function. */
-export const BOOKKEEPING = new Set<string | undefined>([
+/** The statements that the model adds for its own sake. */
+export const BOOKKEEPING = new Set<ir.Origin | undefined>([
   "clearing",
   "return",
   "roots",
@@ -20,7 +21,7 @@ export const BOOKKEEPING = new Set<string | undefined>([
 ]);
 
 export function isUsersOwn({ site }: Statement): boolean {
-  return site.library === undefined && !site.statement.file.bundled;
+  return site.origin === undefined && !site.statement.file.bundled;
 }
 
 /** No pass drops these as long as they can run, before the slicing. */
@@ -35,6 +36,8 @@ function isLandmark(statement: Statement): boolean {
 function isThreadLocal({ address }: ir.Store): boolean {
   return ir.somePart(address, (part) => part.kind === "global" && part.global.storage === "thread");
 }
+
+export const COVERAGE: Fact<Coverage> = { name: "the code that has survived" };
 
 export class Coverage {
   private readonly survivors = new Set<Span>();
@@ -68,7 +71,7 @@ export class Coverage {
       .flatMap(({ body, origin }) => (origin === "user" ? ir.allStatements(body) : []))
       .filter((statement) => isLandmark(statement) && !this.survivors.has(statement.site.statement));
     const all = [
-      ...lines.filter(([{ site }]) => !site.statement.file.bundled && !BOOKKEEPING.has(site.library)),
+      ...lines.filter(([{ site }]) => !site.statement.file.bundled && !BOOKKEEPING.has(site.origin)),
       ...dropped.map((statement) => [statement, false] as const),
     ];
     return neverRun(all);

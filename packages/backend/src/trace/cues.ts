@@ -11,9 +11,24 @@
 
 import * as ir from "@c2pml/ir";
 import type { Procedure, Program, Role, Source, Statement } from "@c2pml/ir";
+import { VALUES } from "../analysis/facts.ts";
 import { isGhostAccess } from "../analysis/movers.ts";
 import type { Values } from "../analysis/values.ts";
 import type { NotedSite } from "../cells/notes.ts";
+import type { Pass } from "../pass.ts";
+
+export const cues: Pass = {
+  name: "cues",
+  summary: "marks the operations that a replay must be told of",
+  preserves: [VALUES],
+  run: (unit) => markCues(unit.program, unit.get(VALUES)),
+};
+
+export const anchors: Pass = {
+  name: "anchors",
+  summary: "picks the one statement that tells a replay of each operation",
+  run: ({ program }) => program.procedures.forEach(anchorCues),
+};
 
 export interface Cue {
   readonly kind:
@@ -51,7 +66,7 @@ function flattened(source: Source): Statement[] {
   return "kind" in source ? [source] : source.flatMap(flattened);
 }
 
-export function markCues({ procedures }: Program, values: Values): void {
+function markCues({ procedures }: Program, values: Values): void {
   for (const { body } of procedures)
     ir.forEachStatement(body, (statement) => {
       const kind = cueKindOf(statement, values);
@@ -60,10 +75,10 @@ export function markCues({ procedures }: Program, values: Values): void {
 }
 
 function cueKindOf(statement: Statement, values: Values): Cue["kind"] | undefined {
-  const { role, source, thread, library } = statement.site;
+  const { role, source, thread, origin } = statement.site;
   if (statement.kind === "yield" || role === "rehearsal" || role === "flush") return undefined;
   if (role && role !== "program-end") return role;
-  if (statement.kind === "spawn" && library === "buffer" && thread) return "flusher";
+  if (statement.kind === "spawn" && origin === "buffer" && thread) return "flusher";
   if (!source) return undefined;
   if (statement.kind === "probe")
     return statement.purpose === "access"
@@ -80,7 +95,7 @@ function cueKindOf(statement: Statement, values: Values): Cue["kind"] | undefine
 const SILENT = new Set<Statement["kind"]>(["label", "goto", "loop", "yield", "return"]);
 
 /** The one that decides something gives the cue, or else the last: by then the operation has waited and been checked. */
-export function anchorCues({ body }: Procedure): void {
+function anchorCues({ body }: Procedure): void {
   const visit = (block: readonly Statement[], given: ReadonlySet<Cue>): void => {
     const anchors = new Map<Cue, Statement>();
     for (const statement of block) {

@@ -6,9 +6,9 @@ import type * as promela from "@c2pml/promela";
 import { limitName } from "../cells/lower.ts";
 import { noteOf } from "../cells/notes.ts";
 import type { Temporal } from "../checks/temporal.ts";
+import type { Config } from "../config.ts";
 import type { Emitted, Origin } from "../emit/model.ts";
 import type { Layout } from "../layout/layout.ts";
-import type { ModelOptions } from "../options.ts";
 import { replay } from "../replay/replay.ts";
 import type { Script } from "../replay/script.ts";
 import { isAssertion } from "../simplify/tidy.ts";
@@ -23,7 +23,7 @@ import type { BoundReached, Finding, ModelPosition, ModelProcess, ModelRun, Stor
 export interface MapParts {
   /** The program as it was given, and what was asked. */
   readonly source: Program;
-  readonly options: ModelOptions;
+  readonly config: Config;
   readonly temporal?: Temporal;
   readonly layout: Layout;
   /** The operators whose results depend on the order that is chosen for objects. */
@@ -83,11 +83,11 @@ export class ModelMap implements SourceMap {
   }
 
   tell(run: ModelRun): Story {
-    const { source, options, temporal } = this.parts;
+    const { source, config, temporal } = this.parts;
     const finding = this.classify(run);
     if (finding.outcome === "bound") throw new Error("a run that meets a bound has no story");
     if (run.isTail) return { ...finding, events: [], waiting: [] };
-    return replay(source, options, this.scriptOf(run, finding), temporal);
+    return replay(source, config, this.scriptOf(run, finding), temporal);
   }
 
   unreached(never: readonly ModelPosition[], byProcess: Parameters<SourceMap["unreached"]>[1]): Unreached[] {
@@ -145,8 +145,8 @@ export class ModelMap implements SourceMap {
       .sort(([a], [b]) => a - b);
     const statement = ahead
       .map(([, { statements }]) => statements[0])
-      .find(({ site }) => site.library !== "clearing" && site.library !== "formula");
-    return statement?.site.library === "buffer" || (statement?.kind === "primitive" && statement.name === "receive")
+      .find(({ site }) => site.origin !== "clearing" && site.origin !== "formula");
+    return statement?.site.origin === "buffer" || (statement?.kind === "primitive" && statement.name === "receive")
       ? undefined
       : statement;
   }

@@ -113,7 +113,7 @@ export class ScriptReader {
     const number = index === undefined ? family.firstSlot : index + family.baseSlot;
     part.slot = { family, number, isFresh: !!part.isFresh, placement: placementOf(family, number) };
     part.isFresh = false;
-    const isOwn = allocationOf(poolAt(family, number).objects[0])!.site.library === "thread";
+    const isOwn = allocationOf(poolAt(family, number).objects[0])!.site.origin === "thread";
     if (isOwn && part.slot.placement)
       this.directions.push({ kind: "own", slot: part.slot, thread: part.thread, lines: [] });
   }

@@ -1,19 +1,64 @@
 /**
  * Brings a lowered program down to what Promela computes with: every value is an `int`, and every variable knows its
  * range. A call becomes the paper's pair of a `run` and a receive, and a return a send.
+ *
+ *     long n = a + b;   ⟶   n = a + b; n_high = a_high + b_high + carry;   if n may need more than 32 bits
+ *     x = f(a);         ⟶   run f(reply, a); reply ? x;
  */
 
 import * as ir from "@c2pml/ir";
-import type { Code, Expression, Local, Procedure, Program, Statement } from "@c2pml/ir";
+import {
+  mentions,
+  type Code,
+  type Expression,
+  type Global,
+  type Local,
+  type Procedure,
+  type Program,
+  type Statement,
+} from "@c2pml/ir";
 import { fail } from "@c2pml/source";
 import { invocationsIn } from "../analysis/calls.ts";
 import { hull, isWithin, ZERO, type Interval } from "../analysis/interval.ts";
 import type { Values } from "../analysis/values.ts";
+import { HELPERS } from "../cells/context.ts";
 import { noted } from "../cells/notes.ts";
-import { mentions } from "../simplify/propagate.ts";
+import { SWITCHES, type Switches } from "../cells/processes.ts";
+import { PLAN } from "../layout/plan.ts";
+import type { Fact, Pass } from "../pass.ts";
+import { PROPAGATION } from "../simplify/propagate.ts";
 import { Arithmetic } from "./arithmetic.ts";
 import { WordExpressions } from "./expressions.ts";
-import { INT_RANGE, wordCount, type Variables } from "./variables.ts";
+import { RANGES } from "./ranges.ts";
+import { INT_RANGE, Variables, wordCount } from "./variables.ts";
+
+export interface Worded {
+  readonly variables: Variables;
+  /** The globals as they were before they were split into words, in the order of their declarations. */
+  readonly declared: readonly Global[];
+  /** The procedures that are called as processes. */
+  readonly called: ReadonlySet<Procedure>;
+  readonly switches: Switches;
+}
+
+export const WORDS: Fact<Worded> = { name: "the words of each variable" };
+
+export const words: Pass = {
+  name: "words",
+  summary: "computes in 32 bits, and turns a call into a process and a message",
+  to: "words",
+  run(unit) {
+    const [{ storage }, helpers, values] = [unit.get(PLAN), unit.get(HELPERS), unit.get(RANGES)];
+    const [variables, declared] = [new Variables(values, storage), [...storage.placements.keys()]];
+    const rules = { folds: unit.config.uses(PROPAGATION), isHelper: (procedure: Procedure) => helpers.has(procedure) };
+    const called = lowerToWords(unit.program, values, variables, rules);
+    const [halted, cut, sectionOwner] = (["halted", "cut", "sectionOwner"] as const).map((name) => {
+      const global = unit.get(SWITCHES)[name];
+      return global && variables.ofGlobal(global).words[0];
+    });
+    unit.set(WORDS, { variables, declared, called, switches: { halted, cut, sectionOwner } });
+  },
+};
 
 /** A printed value whose other words are the pieces after it, which have no format. */
 export interface PrintedWords extends ir.PrintedValue {
@@ -27,7 +72,7 @@ export interface WordRules {
 }
 
 /** Gives the procedures that are called as processes. */
-export function lowerToWords(program: Program, values: Values, variables: Variables, rules: WordRules): Set<Procedure> {
+function lowerToWords(program: Program, values: Values, variables: Variables, rules: WordRules): Set<Procedure> {
   const calls = program.procedures.flatMap(invocationsIn).filter(({ kind }) => kind === "call");
   const called = new Set(calls.map((call) => ir.calleeOf(call)!).filter((callee) => !rules.isHelper(callee)));
   const resultRange = (procedure: Procedure): Interval => hull(ZERO, values.resultOf(procedure).numbers);

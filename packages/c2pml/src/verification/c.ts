@@ -1,6 +1,6 @@
 /** A C program in, the searches that verify it out. Each is made on a model that grows until it is large enough. */
 
-import { hasTimedWaits, type ModelOptions } from "@c2pml/backend";
+import { hasTimedWaits, MEMORY_MODELS, type ModelOptions } from "@c2pml/backend";
 import type { Property } from "@c2pml/checker";
 import { printFormula, type Expression, type Formula, type Model } from "@c2pml/promela";
 import { STATEMENT_ATOMICITY, unreachedFromSites, violationFromStory, type Check } from "@c2pml/report";
@@ -73,7 +73,7 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
   const safetyOnly = checks.has("livelock") && hasTimedWaits(subject.program);
   const plain = modelWith({ formula: undefined, checks: safetyOnly ? safetyChecks : checks });
   if (deadlocks) goals.push(goal("safety", plain, { kind: "safety" }));
-  if (deadlocks && options.harness !== undefined && (options.memoryModel ?? "sc") !== "sc") {
+  if (deadlocks && options.harness !== undefined && MEMORY_MODELS[options.memoryModel ?? "sc"].isWeak) {
     const unjudged = goal(
       "stores that outlast their calls",
       modelWith({ formula: undefined, checks: safetyChecks, unjudged: true }),

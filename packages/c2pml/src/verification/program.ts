@@ -1,6 +1,6 @@
 /** C files and the user's options in; out come the program, under a harness if there is one, and its LTL formula. */
 
-import { conditionsOf, type BoundReached, type ModelOptions } from "@c2pml/backend";
+import { conditionsOf, MEMORY_MODELS, type BoundReached, type ModelOptions } from "@c2pml/backend";
 import { compile } from "@c2pml/frontend";
 import { allHarnesses, applyHarness, harnessLetters, largerMonitor, MONITOR_FULL } from "@c2pml/harness";
 import type { HarnessOptions, MonitorSize } from "@c2pml/harness";
@@ -41,7 +41,7 @@ export function compileInput(input: Input, options: ModelingOptions): Compiled {
   const program = compile(input.files, {
     ...input.preprocessing,
     checkOverflow: checksOn(options).has("overflow"),
-    buffersStores: (options.memoryModel ?? "sc") !== "sc",
+    buffersStores: MEMORY_MODELS[options.memoryModel ?? "sc"].isWeak,
     conditions: formula && conditionsOf(formula),
     optionsFor: (file) => build?.optionsFor(file),
   });

@@ -20,6 +20,7 @@ import {
   type Type,
 } from "../types/types.ts";
 import type { Entity, FunctionDefinition, Linker, ObjectDefinition } from "./linker.ts";
+import { traitsOf } from "./traits.ts";
 
 export function entityPlace(cx: Context, entity: Entity, type: Type, span: Span): MemoryPlace {
   const { name } = entity;
@@ -98,11 +99,13 @@ export function procedureOf({ types, definitions }: Linker, definition: Function
   });
   if (type.result.kind === "record") parameters.unshift(ir.temporary(types.scalar(type.result), "result"));
   if (type.variadic) parameters.push(ir.temporary(ir.VOID_POINTER, "arguments"));
+  const isLibrary = synthetic || cx.unit.library || span.file.bundled;
   definition.procedure = {
     name,
     span,
     signature: types.of(type) as ir.FunctionType,
-    origin: synthetic || cx.unit.library || span.file.bundled ? "library" : "user",
+    origin: isLibrary ? "library" : "user",
+    traits: isLibrary ? traitsOf(name) : undefined,
     parameters,
     result: isScalar(type.result) ? types.scalar(type.result) : undefined,
     body: [],

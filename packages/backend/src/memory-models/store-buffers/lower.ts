@@ -15,6 +15,7 @@ import {
   code,
   constant,
   groupBy,
+  insert,
   procedureAddress,
   someStatement,
   temporary,
@@ -24,6 +25,7 @@ import {
   type Expression,
   type Load,
   type Program,
+  type Site,
   type Statement,
   type Store,
 } from "@c2pml/ir";
@@ -31,8 +33,7 @@ import type { Footprint } from "../../analysis/footprints.ts";
 import type { Movers } from "../../analysis/movers.ts";
 import { coincides } from "../../analysis/offsets.ts";
 import type { Values } from "../../analysis/values.ts";
-import { insert } from "../../steps/yields.ts";
-import type { Threads } from "../../threads/lower.ts";
+import type { Threads } from "../../threads/threads.ts";
 import { Buffers, type Kind } from "./buffers.ts";
 import { chooseStores, mayOverlap } from "./choice.ts";
 
@@ -64,7 +65,7 @@ export function bufferStores(
   );
   if (buffered.size === 0) return { changed: false, drainsAtReturns };
   const entry = program.entry!;
-  const site = { span: entry.span, statement: entry.span, library: "buffer" };
+  const site: Site = { span: entry.span, statement: entry.span, origin: "buffer" };
   const buffers = new Buffers(options.model, threads.count, options.depth, site);
   const places = new Map([...buffered].map((store) => [store, values.footprintOf(store)]));
   const kinds = sortIntoKinds(places, buffers);
@@ -82,7 +83,7 @@ export function bufferStores(
     if (waits || sources.length === 0) return out.add(statement);
     const target = temporary(statement.target.type);
     out.add({ ...statement, target });
-    if (movers.kinds.has(statement)) movers.kinds.set(out.statements.at(-1)!, movers.kinds.get(statement)!);
+    movers.kinds.set(out.statements.at(-1)!, movers.kinds.of(statement));
     buffers.forward(out, self, [...new Set(sources.map(([store]) => kinds.get(store)!))], statement.address, target);
     out.assign(statement.target, variable(target));
   };
@@ -120,7 +121,7 @@ export function bufferStores(
   );
   for (const [procedure, self] of threads.selfOf)
     insert(procedure.body, (statement, block) =>
-      block.push(...code(statement.site, (out) => lower(statement, out, self))),
+      block.push(...movers.kinds.commuting(code(statement.site, (out) => lower(statement, out, self)))),
     );
   const flushers = (options.model === "pso" ? [false, true] : [false]).map((overtaking) => buffers.flusher(overtaking));
   const starts = Array.from({ length: threads.count }, (_, index) => index + 1)
@@ -133,7 +134,9 @@ export function bufferStores(
         site: { ...site, thread },
       })),
     );
-  entry.body = [...starts, ...entry.body];
+  // A flush is a step of its own, since it stands between two yields.
+  for (const { body } of flushers) movers.kinds.commuting(body);
+  entry.body = [...movers.kinds.commuting(starts), ...entry.body];
   program.procedures.push(...flushers);
   return { changed: true, drainsAtReturns };
 }

@@ -16,6 +16,12 @@ export interface Entry {
   isHeld: boolean;
 }
 
+export interface BufferHost {
+  memory(): Memory;
+  isGhost(address: bigint): boolean;
+  onFlush(entry: Entry): void;
+}
+
 export class StoreBuffers implements Port {
   private readonly buffers = new Map<number, Entry[]>();
   private epoch = 0;
@@ -23,9 +29,7 @@ export class StoreBuffers implements Port {
 
   constructor(
     private readonly model: "tso" | "pso",
-    private readonly memory: () => Memory,
-    private readonly isGhost: (address: bigint) => boolean,
-    private readonly onFlush: (entry: Entry) => void,
+    private readonly host: BufferHost,
   ) {}
 
   of(thread: number): Entry[] {
@@ -38,7 +42,7 @@ export class StoreBuffers implements Port {
 
   /** Memory, under the thread's own stores. */
   load(thread: number, address: bigint, type: ScalarType): RunValue {
-    const inMemory = this.memory().load(address, type);
+    const inMemory = this.host.memory().load(address, type);
     let [bits, unknown] = [ir.bitsOf(inMemory), ir.unknownOf(inMemory)];
     for (const entry of this.of(thread).filter((own) => overlaps(own, { address, type }))) {
       const shift = 8n * (entry.address - address);
@@ -50,9 +54,9 @@ export class StoreBuffers implements Port {
   }
 
   store(thread: number, address: bigint, type: ScalarType, value: RunValue): void {
-    if (this.isGhost(address)) return this.memory().store(address, type, value);
+    if (this.host.isGhost(address)) return this.host.memory().store(address, type, value);
     // The address is checked now, and not when the store leaves.
-    this.memory().load(address, type);
+    this.host.memory().load(address, type);
     if (this.model === "tso") this.fence(thread);
     this.of(thread).push({ thread, address, type, value, epoch: this.epochs.get(thread) ?? 0, isHeld: false });
   }
@@ -97,10 +101,10 @@ export class StoreBuffers implements Port {
         continue;
       }
       buffer.splice(at--, 1);
-      const memory = this.memory();
+      const memory = this.host.memory();
       // Its object may have died in the meantime.
       if (memory.blockAt(memory.locate(entry.address)[0])) memory.store(entry.address, entry.type, entry.value);
-      this.onFlush(entry);
+      this.host.onFlush(entry);
     }
   }
 

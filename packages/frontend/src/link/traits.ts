@@ -1,0 +1,19 @@
+/** Says which functions of the library have which of the traits that the back end goes by. */
+
+import type { Trait } from "@c2pml/ir";
+
+const FUNCTIONS: Record<Trait, RegExp> = {
+  "acts-for-user":
+    /^(mem|str|stp|bcmp|bcopy|bzero|rand_r|[ls]rand48|(warn|err)x?$|qsort|bsearch|ato[il]|f?puts|f?write|perror|v?(f|sn?)?printf|__c2pml_print_string)/,
+  "takes-objects":
+    /^(pthread_(create|join|key_create|sigmask|\w*attr_\w+)|thrd_join|tss_create|sig\w+|clock_gettime|gettimeofday|time(spec_get)?|(clock_)?nanosleep)$/,
+  synchronizes: /^(pthread_(mutex|cond|rwlock|spin|barrier)|sem|mtx|cnd)_/,
+  initializes: /^(pthread_(mutex|cond|rwlock|spin|barrier)|sem|mtx|cnd)_init$/,
+  impartial: /^(pthread_(mutex|cond|rwlock|barrier|spin|once)|sem_|mtx_|cnd_|call_once)/,
+  joins: /^(pthread|thrd)_join$/,
+  "validates-time": /^__c2pml_is_(time|duration)$/,
+};
+
+export function traitsOf(name: string): Trait[] {
+  return (Object.keys(FUNCTIONS) as Trait[]).filter((trait) => FUNCTIONS[trait].test(name));
+}

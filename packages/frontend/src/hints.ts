@@ -21,7 +21,7 @@ function provides(header: string, name: string): boolean {
   const file = { path: "<hint>", text: `#include <${header}.h>` };
   const preprocessed = preprocessFile(file, { language: "c", bundledDirectory: BUNDLED_HEADERS });
   if (preprocessed.expand({ ...file, text: `#ifdef ${name}\n1\n#endif` }).length > 0) return true;
-  return parseFile(preprocessed.tokens, PREDECLARED_TYPES).names.has(name);
+  return parseFile(preprocessed.tokens, PREDECLARED_TYPES, hintFor).names.has(name);
 }
 
 /** Whether one letter added, dropped or changed, or two swapped, makes one the other. */

@@ -11,6 +11,7 @@ import type { Coverage } from "./coverage.ts";
 import { compileEntries, type Entries } from "./entries.ts";
 import { compileKeys, type KeyTables } from "./keys.ts";
 import { FrameField, Header, Register, type Layout } from "./layout.ts";
+import { compileQuery } from "./queries.ts";
 import { Unit, type Host, type Mode } from "./unit.ts";
 
 interface Memory {
@@ -55,7 +56,7 @@ export class Machine {
     mode: Mode,
     host: Host,
   ) {
-    const unit = new Unit(plan, mode);
+    const unit = new Unit(plan, mode, compileQuery);
     this.layout = unit.layout;
     this.coverage = unit.coverage;
     this.keys = unit.coverage ? compileKeys(unit) : undefined;

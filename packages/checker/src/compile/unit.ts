@@ -2,7 +2,7 @@
 
 import type { Plan } from "../analysis/plan.ts";
 import type { FailureKind, Position } from "../interface.ts";
-import type { ChannelType, Node, Proctype } from "../model/program.ts";
+import type { ChannelType, Node, Proctype, Value } from "../model/program.ts";
 import { Assembler } from "./assembler.ts";
 import { Coverage } from "./coverage.ts";
 import { FrameField, Header, Layout, NODE_BYTES, Register } from "./layout.ts";
@@ -48,6 +48,9 @@ export interface Host {
   print?(instruction: number): void;
 }
 
+/** An expression about channels, processes or the system. */
+export type Query = Exclude<Value, { kind: "constant" | "load" | "unary" | "binary" | "conditional" }>;
+
 export const read = (register: number): Code => load32(ZERO, register);
 export const write = (register: number, value: Code): Code => store32(ZERO, register, value);
 export const frameOf = (pid: Code): Code => load32(shl(pid, int(2)), Register.frames);
@@ -79,6 +82,8 @@ export class Unit {
   constructor(
     readonly plan: Plan,
     readonly mode: Mode,
+    /** Values hold queries, and the code for channels and processes holds values. The recursion goes through here. */
+    readonly compileQuery: (query: Query, site: Site) => Code,
   ) {
     const { nodes, instructions, proctypes, globals } = plan.program;
     this.layout = new Layout(plan, mode.purpose);

@@ -2,10 +2,7 @@
 
 import type { BinaryOperator } from "@c2pml/promela";
 import type { Place, Scalar, Value } from "../model/program.ts";
-import { channelQuery, poll } from "./channels.ts";
-import { Header, Register } from "./layout.ts";
-import { processQuery, remoteQuery, spawn, withoutProgress } from "./processes.ts";
-import { read, type Site } from "./unit.ts";
+import type { Site } from "./unit.ts";
 import * as w from "./wasm.ts";
 import type { Code } from "./wasm.ts";
 
@@ -50,35 +47,8 @@ export function compileValue(value: Value, site: Site): Code {
         compileValue(value.then, site),
         compileValue(value.otherwise, site),
       );
-    case "system":
-      return compileSystem(value, site);
-    case "channel":
-      return channelQuery(value, site);
-    case "poll":
-      return w.ne(poll(value, site), w.ZERO);
-    case "process":
-      return processQuery(value, site);
-    case "run":
-      return spawn(value, site);
-    case "at":
-    case "remote":
-      return remoteQuery(value, site);
-  }
-}
-
-function compileSystem({ name }: Value & { kind: "system" }, { unit, pid }: Site): Code {
-  switch (name) {
-    case "_pid":
-      return pid;
-    case "_last":
-      return w.load8(w.ZERO, unit.layout.state + Header.last);
-    case "_nr_pr":
-      // SPIN's verifier counts the claim among the processes, although it has no pid.
-      return unit.plan.program.claim ? w.add(unit.processCount, w.ONE) : unit.processCount;
-    case "timeout":
-      return read(Register.timeout);
-    case "np_":
-      return withoutProgress(unit);
+    default:
+      return site.unit.compileQuery(value, site);
   }
 }
 

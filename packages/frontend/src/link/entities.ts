@@ -1,12 +1,12 @@
 /** Declarations of functions and static objects in; bindings, and definitions for the linker, out. */
 
 import { fail, placeOf, type Span } from "@c2pml/source";
-import type { Context } from "../lower/context.ts";
-import { bind, checkObjectType } from "../lower/declarations.ts";
-import { adjustParameter, resolveTypeName } from "../lower/declarators.ts";
+import { bind, type Context } from "../lower/context.ts";
+import { adjustParameter } from "../lower/declarators.ts";
 import { flatten } from "../lower/initializers.ts";
 import { stringText } from "../lower/literals.ts";
-import { hasAttribute, requestedAlignment } from "../lower/specifiers.ts";
+import { checkObjectType } from "../lower/objects.ts";
+import { hasAttribute, requestedAlignment, resolveTypeName } from "../lower/specifiers.ts";
 import { parseBody } from "../syntax/parse.ts";
 import type { Attribute, Body, Declaration, Declarator, TypeName } from "../syntax/tree.ts";
 import { compatible, hasVariableSize, isComplete, sizeOf, spell } from "../types/types.ts";

@@ -8,8 +8,10 @@ import type * as ir from "@c2pml/ir";
 import type { Token } from "@c2pml/preprocessor";
 import type { Span } from "@c2pml/source";
 import type { Dialect } from "../dialect.ts";
+import { hintFor } from "../hints.ts";
 import { Scope, derived, type Context } from "../lower/context.ts";
 import { lowerDeclaration } from "../lower/declarations.ts";
+import { LOWERING } from "../lower/forms.ts";
 import type { Flattened } from "../lower/initializers.ts";
 import { libraryFileOf, preprocessLibrary } from "../runtime.ts";
 import { parseFile, type ParsedBody, type ParsedFile } from "../syntax/parse.ts";
@@ -94,7 +96,7 @@ export class Linker {
 
   /** Declares all that a file declares. Bodies and initializers wait until they are needed. */
   addFile(tokens: readonly Token[], library: boolean, dialect?: Dialect): Unit {
-    const syntax = parseFile(tokens, PREDECLARED_TYPES);
+    const syntax = parseFile(tokens, PREDECLARED_TYPES, hintFor);
     const unit = {
       syntax,
       scope: new Scope(predeclaredScope()),
@@ -109,7 +111,7 @@ export class Linker {
   }
 
   contextAt(unit: Unit, position: number, mode: Context["mode"], span: Span): Context {
-    return derived({ linker: this, unit, position, scope: unit.scope }, mode, span);
+    return derived({ lowering: LOWERING, linker: this, unit, position, scope: unit.scope }, mode, span);
   }
 
   /** What the name means in the file where no block hides it, declared or not. */

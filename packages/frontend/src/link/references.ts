@@ -4,11 +4,10 @@ import * as ir from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
 import { memoryAt } from "../lower/access.ts";
 import { Scope, standIn, unsupported, valueOf, type Context, type MemoryPlace, type Value } from "../lower/context.ts";
-import { checkObjectType, isFixed } from "../lower/declarations.ts";
 import { staticContents } from "../lower/initialization.ts";
+import { checkObjectType, isFixed } from "../lower/objects.ts";
 import { hasAttribute } from "../lower/specifiers.ts";
-import { newName } from "../syntax/repair-declarations.ts";
-import type { Expression, TypeName } from "../syntax/tree.ts";
+import { newName, type Expression, type TypeName } from "../syntax/tree.ts";
 import {
   arrayOf,
   isScalar,

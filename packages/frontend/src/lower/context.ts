@@ -1,14 +1,26 @@
 /** What every step of the lowering works in, and the two things that an expression can be: a value or a place. */
 
 import * as ir from "@c2pml/ir";
-import type { Span } from "@c2pml/source";
+import { fail, type Span } from "@c2pml/source";
 import type { Entity, Linker, Unit } from "../link/linker.ts";
 import type { ParsedBody } from "../syntax/parse.ts";
+import type { Expression, TypeName } from "../syntax/tree.ts";
 import { INT, VOID, type BitFieldPart, type IntegerType, type Type } from "../types/types.ts";
-import { Code } from "./code.ts";
+import { Code, type Enclosing } from "./code.ts";
 import type { Part } from "./sequencing.ts";
 
+/**
+ * C's grammar is recursive: an expression holds types and statements, which hold expressions. The recursion goes
+ * through these three functions, so that imports run one way: from `forms.ts`, which has them, down to `expressions.ts`.
+ */
+export interface Lowering {
+  operand(cx: Context, node: Expression): Place | Value;
+  effects(cx: Context, node: Expression): void;
+  typeName(cx: Context, node: TypeName): Type;
+}
+
 export interface Context {
+  readonly lowering: Lowering;
   readonly linker: Linker;
   readonly unit: Unit;
   /** The index of the file's declaration that is being lowered. Later ones are not visible. */
@@ -96,12 +108,28 @@ export class Scope {
   }
 }
 
+export function bind(cx: Context, name: string, binding: Binding, span: Span): void {
+  if (cx.scope.names.has(name)) fail(span, `'${name}' is declared twice`);
+  cx.scope.names.set(name, binding);
+}
+
 export function inScope<Result>(cx: Context, lower: () => Result): Result {
   const outer = cx.scope;
   cx.scope = new Scope(outer);
   const result = lower();
   cx.scope = outer;
   return result;
+}
+
+export function inBlock<Result>(cx: Context, span: Span, lower: () => Result): Result {
+  return inScope(cx, () => cx.code.lifetimes.within("block", span, lower));
+}
+
+export function enclosedBy(cx: Context, inner: Enclosing, lower: () => void): void {
+  const outer = cx.code.enclosing;
+  cx.code.enclosing = { ...outer, ...inner };
+  lower();
+  cx.code.enclosing = outer;
 }
 
 /** The same scope, with code of its own that will be thrown away. */
@@ -113,12 +141,12 @@ export function scratch(cx: Context, mode: Context["mode"], span: Span): Context
 
 /** The same place in the same file, with new code. */
 export function derived(
-  { linker, unit, position, scope }: Pick<Context, "linker" | "unit" | "position" | "scope">,
+  { lowering, linker, unit, position, scope }: Pick<Context, "lowering" | "linker" | "unit" | "position" | "scope">,
   mode: Context["mode"],
   span: Span,
   state?: FunctionState,
 ): Context {
-  return { linker, unit, position, code: new Code(span), function: state, mode, scope, measured: undefined };
+  return { lowering, linker, unit, position, code: new Code(span), function: state, mode, scope, measured: undefined };
 }
 
 export function valueOf(type: Type, expression: ir.Expression): Value {

@@ -4,37 +4,32 @@
  */
 
 import * as ir from "@c2pml/ir";
-import { fail, type Span } from "@c2pml/source";
+import { fail } from "@c2pml/source";
 import { declareEntity, declareStaticLocal, type Declared } from "../link/entities.ts";
-import { CONST, VOLATILE, type Declaration, type Declarator, type Expression, type Name } from "../syntax/tree.ts";
+import type { Declaration, Declarator, Expression, Name } from "../syntax/tree.ts";
 import {
   decayed,
   hasVariableSize,
-  isComplete,
   isScalar,
   isVariablyModified,
   pointerTo,
   qualified,
-  sizeOf,
-  spell,
   type Type,
 } from "../types/types.ts";
 import { memoryAt, write } from "./access.ts";
 import { stackObject } from "./aggregates.ts";
 import { callDefinition } from "./calls.ts";
 import type { Mutable } from "./code.ts";
-import { integerValue, unsupported, valueOf } from "./context.ts";
-import type { Binding, Context, LocalPlace, MemoryPlace, Place, Value } from "./context.ts";
+import { bind, integerValue, unsupported, valueOf } from "./context.ts";
+import type { Context, LocalPlace, MemoryPlace, Place } from "./context.ts";
 import { convert } from "./conversions.ts";
 import { deriveType } from "./declarators.ts";
 import { lowerValue, typeOf } from "./expressions.ts";
 import { initializeStack } from "./initialization.ts";
 import { flatten } from "./initializers.ts";
 import { freeing } from "./lifetimes.ts";
+import { checkObjectType, isFixed } from "./objects.ts";
 import { checkAssertion, requestedAlignment, resolveSpecifiers } from "./specifiers.ts";
-
-/** Well above what a search can hold, and what gcc's default code model allows. */
-const LARGEST_OBJECT = 2 ** 31 - 1;
 
 export function lowerDeclaration(cx: Context, declaration: Declaration): void {
   const { specifiers } = declaration;
@@ -62,22 +57,12 @@ function deducedType(cx: Context, { specifiers }: Declaration, { initializer }: 
   return qualified(decayed(typeOf(cx, initializer)), specifiers.qualifiers);
 }
 
-export function bind(cx: Context, name: string, binding: Binding, span: Span): void {
-  if (cx.scope.names.has(name)) fail(span, `'${name}' is declared twice`);
-  cx.scope.names.set(name, binding);
-}
-
 function defineType(cx: Context, { name, span, type, attributes, declarator }: Declared): void {
   if (declarator.initializer) fail(span, "a typedef cannot have an initializer");
   if (type.kind === "record") type.record.name ??= name;
   if (cx.scope.names.get(name)?.kind === "typedef") cx.scope.names.delete(name);
   const alignment = requestedAlignment(cx, attributes);
   bind(cx, name, { kind: "typedef", type: alignment ? { ...type, alignment } : type }, span);
-}
-
-export function checkObjectType(name: string, type: Type, span: Span): void {
-  if (!isComplete(type)) fail(span, `'${name}' has the incomplete type '${spell(type)}'`);
-  if (sizeOf(type) > LARGEST_OBJECT) fail(span, `'${name}' is too large: an object may have at most 2 GB`);
 }
 
 function defineAutomatic(cx: Context, declared: Declared): void {
@@ -105,11 +90,6 @@ function defineLocal(cx: Context, { name, span, type, declarator, declaration }:
     write(cx, place, value, declaration.span);
     if (isFixed(type, value)) place.known = value;
   });
-}
-
-/** Whether every read of an object of this type, initialized with this value, gives a known integer. */
-export function isFixed(type: Type, { expression }: Pick<Value, "expression">): boolean {
-  return (type.qualifiers & (CONST | VOLATILE)) === CONST && type.kind === "integer" && expression.kind === "constant";
 }
 
 function defineStackObject(

@@ -19,18 +19,10 @@ import {
 } from "../types/types.ts";
 import { Scope, scratch, type Context } from "./context.ts";
 import { convert } from "./conversions.ts";
-import { constantOf, integerConstant, lowerValue, pureValue } from "./expressions.ts";
-import { resolveSpecifiers } from "./specifiers.ts";
+import { LENGTH, constantOf, integerConstant, lowerValue, pureValue } from "./expressions.ts";
 
 /** Offsets in bits stay exact below this. */
 export const LARGEST_TYPE = 2 ** 48;
-
-/** The name of the temporary that keeps the length of a variable-length array. */
-export const LENGTH = "length";
-
-export function resolveTypeName(cx: Context, { specifiers, declarator }: TypeName): Type {
-  return deriveType(cx, resolveSpecifiers(cx, specifiers), declarator, specifiers);
-}
 
 export function deriveType(cx: Context, base: Type, { name, derivations }: Declarator, specifiers: Specifiers): Type {
   let type = base;
@@ -100,7 +92,7 @@ function parameterTypes(outer: Context, parameters: readonly TypeName[], span: S
   const cx = scratch(outer, "unevaluated", span);
   cx.scope = new Scope(outer.scope, outer.scope.tags);
   const types = parameters.map((parameter) => {
-    const type = adjustParameter(resolveTypeName(cx, parameter));
+    const type = adjustParameter(cx.lowering.typeName(cx, parameter));
     const { text } = parameter.declarator.name;
     if (text) cx.scope.names.set(text, { kind: "local", type, local: ir.temporary(ir.LONG) });
     if (type.kind === "void" && (text || parameters.length > 1))

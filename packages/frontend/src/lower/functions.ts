@@ -8,7 +8,8 @@ import { isVariablyModified } from "../types/types.ts";
 import { Unsupported } from "../unsupported.ts";
 import { Scope, derived } from "./context.ts";
 import { defineParameter } from "./declarations.ts";
-import { adjustParameter, resolveTypeName } from "./declarators.ts";
+import { adjustParameter } from "./declarators.ts";
+import { resolveTypeName } from "./specifiers.ts";
 import { lowerItems, lowerReturn } from "./statements.ts";
 import { tidy } from "./tidy.ts";
 

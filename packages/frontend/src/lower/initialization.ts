@@ -3,19 +3,17 @@
 import * as ir from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
 import type { ObjectDefinition } from "../link/linker.ts";
-import { globalOf } from "../link/references.ts";
-import type { Expression, ExpressionOf } from "../syntax/tree.ts";
+import type { Expression } from "../syntax/tree.ts";
 import { words } from "../types/leaves.ts";
-import { UNSIGNED, hasVariableSize, isScalar, sizeOf } from "../types/types.ts";
+import { UNSIGNED, isScalar, sizeOf } from "../types/types.ts";
 import { memoryAt, write } from "./access.ts";
-import { fillObject, partOf, stackObject } from "./aggregates.ts";
+import { fillObject, partOf } from "./aggregates.ts";
 import { updateUnits } from "./bit-fields.ts";
 import type { Mutable } from "./code.ts";
 import { derived, integerValue, type Context, type MemoryPlace, type Value } from "./context.ts";
 import { convert, numericAddress } from "./conversions.ts";
-import { resolveTypeName } from "./declarators.ts";
 import { lowerValue } from "./expressions.ts";
-import { flatten, type Entry, type Flattened } from "./initializers.ts";
+import type { Entry, Flattened } from "./initializers.ts";
 import { realBits } from "./literals.ts";
 import { displaced, splitAddress } from "./operators.ts";
 import type { Part } from "./sequencing.ts";
@@ -94,26 +92,6 @@ function inAnyOrder(cx: Context, entries: readonly Entry[], store: (entry: Entry
       }
     }
   });
-}
-
-export function lowerCompoundLiteral(
-  cx: Context,
-  { type: name, initializer, span }: ExpressionOf<"compound-literal">,
-): MemoryPlace {
-  const declared = resolveTypeName(cx, name);
-  if (hasVariableSize(declared)) fail(span, "a compound literal cannot have a variable size");
-  const flat = flatten(cx, declared, initializer);
-  const { type } = flat;
-  const text = "(literal)";
-  if (cx.mode === "static") {
-    const definition: ObjectDefinition = { kind: "object", name: "literal", span, type, flat, cx, storage: "static" };
-    return memoryAt(type, { address: ir.addressOf(globalOf(cx, definition, span)), text });
-  }
-  const object = stackObject(cx, type, span);
-  cx.code.lifetimes.add(object, false);
-  const place = memoryAt(type, { address: ir.variable(object.target), text });
-  initializeStack(cx, place, object, flat, span);
-  return place;
 }
 
 /** The constants that a static object starts with, or why they cannot be modelled. */

@@ -10,9 +10,9 @@ import type { Designator, Expression, Initializer, InitializerList } from "../sy
 import { findMember } from "../types/layout.ts";
 import { arrayOf, isComplete, sizeOf, spell, type BitFieldPart, type Type } from "../types/types.ts";
 import type { Context } from "./context.ts";
-import { resolveTypeName } from "./declarators.ts";
 import { integerConstant, typeOf } from "./expressions.ts";
 import { stringLiteral } from "./literals.ts";
+import { resolveTypeName } from "./specifiers.ts";
 
 interface Target {
   readonly type: Type;

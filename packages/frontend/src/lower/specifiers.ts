@@ -1,7 +1,15 @@
 /** The specifiers of a declaration in, their type out. Structs, unions and enums are defined on the way. */
 
 import { fail, type Span } from "@c2pml/source";
-import type { Attribute, BaseType, Declaration, EnumSpecifier, RecordSpecifier, Specifiers } from "../syntax/tree.ts";
+import type {
+  Attribute,
+  BaseType,
+  Declaration,
+  EnumSpecifier,
+  RecordSpecifier,
+  Specifiers,
+  TypeName,
+} from "../syntax/tree.ts";
 import { layOut, type DeclaredMember } from "../types/layout.ts";
 import {
   DOUBLE,
@@ -29,6 +37,10 @@ import { LARGEST_TYPE, deriveType } from "./declarators.ts";
 import { alignmentOfOperand, integerConstant, typeOf } from "./expressions.ts";
 
 const MOST_MEMBERS = 100_000;
+
+export function resolveTypeName(cx: Context, { specifiers, declarator }: TypeName): Type {
+  return deriveType(cx, resolveSpecifiers(cx, specifiers), declarator, specifiers);
+}
 
 export function resolveSpecifiers(cx: Context, specifiers: Specifiers): Type {
   const type = baseType(cx, specifiers);

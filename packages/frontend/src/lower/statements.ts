@@ -11,9 +11,9 @@ import { VOID_POINTER, isScalar } from "../types/types.ts";
 import { memoryAt, write } from "./access.ts";
 import { stackObject } from "./aggregates.ts";
 import { lowerAssembly } from "./assembly.ts";
-import { MOST_NESTED, hiddenLabel, type Enclosing } from "./code.ts";
+import { MOST_NESTED, hiddenLabel } from "./code.ts";
 import { evaluate, jumpIf, lowerTest, negated, when } from "./conditions.ts";
-import { NOTHING, inScope, refuseFloating, standIn, valueOf, type Context, type Value } from "./context.ts";
+import { NOTHING, enclosedBy, inBlock, refuseFloating, standIn, valueOf, type Context, type Value } from "./context.ts";
 import { convert } from "./conversions.ts";
 import { lowerDeclaration } from "./declarations.ts";
 import { discard, lowerValue } from "./expressions.ts";
@@ -33,7 +33,7 @@ export function lowerStatement(cx: Context, node: Statement): void {
     case "if":
       return inBlock(cx, span, () => lowerChain(cx, node));
     case "switch":
-      return lowerSwitch(cx, node);
+      return lowerSwitch(cx, node, lowerItems);
     case "for":
       return inBlock(cx, span, () => lowerFor(cx, node));
     case "do":
@@ -57,17 +57,6 @@ export function lowerStatement(cx: Context, node: Statement): void {
 
 export function lowerItems(cx: Context, items: readonly Statement[]): void {
   for (const item of items) lowerStatement(cx, item);
-}
-
-export function inBlock<Result>(cx: Context, span: Span, lower: () => Result): Result {
-  return inScope(cx, () => cx.code.lifetimes.within("block", span, lower));
-}
-
-export function enclosedBy(cx: Context, inner: Enclosing, lower: () => void): void {
-  const outer = cx.code.enclosing;
-  cx.code.enclosing = { ...outer, ...inner };
-  lower();
-  cx.code.enclosing = outer;
 }
 
 function fullExpression(cx: Context, node: Expression, span: Span): void {

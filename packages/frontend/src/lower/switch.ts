@@ -7,13 +7,12 @@
 
 import * as ir from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
-import type { Label, StatementOf } from "../syntax/tree.ts";
+import type { Label, Statement, StatementOf } from "../syntax/tree.ts";
 import { spell } from "../types/types.ts";
 import { MOST_NESTED, hiddenLabel, type Case } from "./code.ts";
-import { inScope, type Context } from "./context.ts";
+import { enclosedBy, inBlock, inScope, type Context } from "./context.ts";
 import { promote } from "./conversions.ts";
 import { integerConstant, lowerValue } from "./expressions.ts";
-import { enclosedBy, inBlock, lowerItems } from "./statements.ts";
 import { completes, hasLabel } from "./tidy.ts";
 
 interface Arm {
@@ -31,7 +30,11 @@ export function markCase(cx: Context, label: Exclude<Label, { kind: "name" }>): 
   cx.code.mark(cases.at(-1)!.label, span);
 }
 
-export function lowerSwitch(cx: Context, { subject, body, span }: StatementOf<"switch">): void {
+export function lowerSwitch(
+  cx: Context,
+  { subject, body, span }: StatementOf<"switch">,
+  lowerItems: (cx: Context, items: readonly Statement[]) => void,
+): void {
   const { code } = cx;
   const exit = hiddenLabel("break");
   // The variables of the body begin before the jump to a case.

@@ -4,12 +4,11 @@ import type { Token } from "@c2pml/preprocessor";
 import { ASM_WORDS } from "./keywords.ts";
 import { parsePieces } from "./pieces.ts";
 import { withoutPragmas } from "./pragmas.ts";
-import { readDeclaration } from "./read-declarations.ts";
-import { readItems } from "./read-statements.ts";
-import { declaration } from "./repair-declarations.ts";
+import { readDeclaration, readItems } from "./read.ts";
+import { declaration, typeName } from "./repair-declarations.ts";
 import { expression, expressionAside } from "./repair-expressions.ts";
 import { block } from "./repair-statements.ts";
-import { Stream, type FileSyntax } from "./stream.ts";
+import { Stream, type FileSyntax, type Grammar } from "./stream.ts";
 import type { Body, Declaration, Expression, Name, StatementOf } from "./tree.ts";
 
 export interface ParsedFile extends FileSyntax {
@@ -26,10 +25,16 @@ export interface ParsedBody {
   readonly addressedLabels: readonly string[];
 }
 
-export function parseFile(preprocessed: readonly Token[], predefinedTypes: Iterable<string>): ParsedFile {
+const GRAMMAR: Grammar = { typeName, block, declaration };
+
+export function parseFile(
+  preprocessed: readonly Token[],
+  predefinedTypes: Iterable<string>,
+  hintFor: FileSyntax["hintFor"],
+): ParsedFile {
   const { tokens, packs } = withoutPragmas(preprocessed);
-  const file: FileSyntax = { names: new Map([...predefinedTypes].map((name) => [name, "type"])), packs };
-  const stream = new Stream(tokens, file);
+  const file: FileSyntax = { names: new Map([...predefinedTypes].map((name) => [name, "type"])), packs, hintFor };
+  const stream = new Stream(GRAMMAR, tokens, file);
   while (!stream.done) {
     // What assembly at file scope defines stays undefined, which is an error where it is used.
     if (ASM_WORDS.has(stream.text) && stream.next()) stream.skipGroup("(", ")");
@@ -50,7 +55,7 @@ function usedIn(tokens: readonly Token[]): Set<string> {
 }
 
 export function parseBody(file: FileSyntax, { tokens, start }: Body, parameters: readonly Name[]): ParsedBody {
-  const stream = new Stream(tokens, file, start);
+  const stream = new Stream(GRAMMAR, tokens, file, start);
   stream.scopes.push(new Map());
   for (const name of parameters) stream.declare(name);
   const node = stream.parseAside("int x ( )", () => block(stream), "").children[2];
@@ -62,7 +67,7 @@ export function parseBody(file: FileSyntax, { tokens, start }: Body, parameters:
 }
 
 export function parseExpression(file: FileSyntax, tokens: readonly Token[]): Expression {
-  const stream = new Stream(withoutPragmas(tokens).tokens, file);
+  const stream = new Stream(GRAMMAR, withoutPragmas(tokens).tokens, file);
   const result = expressionAside(stream, expression);
   return stream.done ? result : stream.expected("an operator");
 }

@@ -6,32 +6,17 @@
  *     main(argc) int argc; { … }           ⟶  int x ( int x ) { }
  */
 
-import type { Token } from "@c2pml/preprocessor";
 import { Unsupported } from "../unsupported.ts";
-import { ASM_WORDS, QUALIFIERS, SPECIFIER_WORDS, STORAGE_CLASSES, TYPE_KEYWORDS } from "./keywords.ts";
-import { readDeclaration, readDeclarator } from "./read-declarations.ts";
+import { ASM_WORDS, QUALIFIERS } from "./keywords.ts";
+import { readDeclaration, readDeclarator } from "./read.ts";
 import { atAttribute, attributes } from "./repair-attributes.ts";
 import { assignment, expressionAside, initializer, strings } from "./repair-expressions.ts";
 import { specifiers } from "./repair-specifiers.ts";
-import type { Stream } from "./stream.ts";
-import type { Declaration, Name, Specifiers, TypeName } from "./tree.ts";
-
-type Setting = "file" | "block" | "member";
-
-export function startsType(stream: Stream, ahead = 0): boolean {
-  const { kind, text } = stream.peek(ahead);
-  if (kind !== "identifier") return false;
-  if (TYPE_KEYWORDS.has(text) || QUALIFIERS.has(text) || STORAGE_CLASSES.has(text)) return true;
-  const known = stream.lookUp(text);
-  return known ? known === "type" : SPECIFIER_WORDS.has(text);
-}
+import { startsType, type Setting, type Stream } from "./stream.ts";
+import { newName, type Declaration, type Name, type Specifiers, type TypeName } from "./tree.ts";
 
 export function atStaticAssertion(stream: Stream): boolean {
   return stream.text === "_Static_assert" || (stream.text === "static_assert" && !stream.lookUp(stream.text));
-}
-
-export function newName({ text, span }: Pick<Token, "span"> & { text?: string }): Name {
-  return { text, span, attributes: [], addressTaken: false };
 }
 
 function writeNameless(stream: Stream, { span }: Specifiers): void {

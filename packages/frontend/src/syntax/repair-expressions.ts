@@ -9,10 +9,8 @@
 
 import { fail } from "@c2pml/source";
 import { PREFIX_WORDS } from "./keywords.ts";
-import { readExpression } from "./read-expressions.ts";
-import { startsType, typeName } from "./repair-declarations.ts";
-import { block } from "./repair-statements.ts";
-import type { Stream } from "./stream.ts";
+import { readExpression } from "./read.ts";
+import { startsType, type Stream } from "./stream.ts";
 import type { Expression } from "./tree.ts";
 
 const PREFIX = new Set("+ - ! ~ * & ++ --".split(" "));
@@ -55,7 +53,7 @@ export function typeOrExpression(stream: Stream): Expression {
 
 function typeOperand(stream: Stream): Expression {
   const start = stream.position;
-  return { kind: "type", type: typeName(stream), span: stream.spanFrom(start) };
+  return { kind: "type", type: stream.grammar.typeName(stream), span: stream.spanFrom(start) };
 }
 
 function operand(stream: Stream): void {
@@ -71,7 +69,7 @@ function operand(stream: Stream): void {
       measured = true;
     } else if (text === "(" && startsType(stream, 1)) {
       const start = stream.position++;
-      const type = typeName(stream);
+      const type = stream.grammar.typeName(stream);
       const close = stream.expect(")");
       if (measured && stream.text !== "{")
         return writeOperand(stream, { kind: "type", type, span: stream.spanFrom(start) });
@@ -114,7 +112,7 @@ function primary(stream: Stream): void {
   } else if (kind === "string") {
     writeOperand(stream, { kind, parts: strings(stream), span: stream.spanFrom(start) });
   } else if (stream.passIf("(")) {
-    if (stream.text === "{") block(stream);
+    if (stream.text === "{") stream.grammar.block(stream);
     else expression(stream);
     stream.pass(")");
   } else if (text === "_Generic") {
@@ -151,7 +149,7 @@ function genericSelection(stream: Stream): void {
   do {
     stream.pass(",");
     const { span } = stream.peek();
-    stream.write("int", span, { type: stream.accept("default") ? undefined : typeName(stream) });
+    stream.write("int", span, { type: stream.accept("default") ? undefined : stream.grammar.typeName(stream) });
     stream.pass(":");
     assignment(stream);
   } while (stream.text === ",");

@@ -8,12 +8,11 @@
 
 import { fail } from "@c2pml/source";
 import { QUALIFIERS, RESERVED, SPECIFIER_WORDS, STORAGE_CLASSES, TYPE_KEYWORDS } from "./keywords.ts";
-import { readEnumerators, readMembers } from "./read-declarations.ts";
+import { readEnumerators, readMembers } from "./read.ts";
 import { atAttribute, attributes } from "./repair-attributes.ts";
-import { declaration, newName, startsType } from "./repair-declarations.ts";
 import { assignment, typeOrExpression } from "./repair-expressions.ts";
-import type { Stream } from "./stream.ts";
-import { ATOMIC, CONST, type Attribute, type BaseType, type Specifiers } from "./tree.ts";
+import { startsType, type Stream } from "./stream.ts";
+import { ATOMIC, CONST, newName, type Attribute, type BaseType, type Specifiers } from "./tree.ts";
 
 export function specifiers(stream: Stream): Specifiers {
   const start = stream.position;
@@ -88,7 +87,7 @@ function record(stream: Stream, kind: "struct" | "union"): BaseType {
   const head = { kind, tag: tag(stream, kept), span: stream.peek(-1).span, attributes: kept };
   if (!stream.accept("{")) return { ...head, alone: stream.text === ";" };
   const repairMembers = (): void => {
-    while (!stream.accept("}")) if (!stream.accept(";")) declaration(stream, "member");
+    while (!stream.accept("}")) if (!stream.accept(";")) stream.grammar.declaration(stream, "member");
   };
   const members = readMembers(stream.parseAside("struct {", repairMembers, "} ;"));
   attributes(stream, kept);

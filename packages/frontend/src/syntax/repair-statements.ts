@@ -7,9 +7,9 @@
 
 import { ASM_WORDS } from "./keywords.ts";
 import { atAttribute, attributes } from "./repair-attributes.ts";
-import { atStaticAssertion, declaration, startsType } from "./repair-declarations.ts";
+import { atStaticAssertion, declaration } from "./repair-declarations.ts";
 import { expression, expressionAside, labelName, strings } from "./repair-expressions.ts";
-import type { Stream } from "./stream.ts";
+import { startsType, type Stream } from "./stream.ts";
 import type { AsmOperand, Label, Statement } from "./tree.ts";
 
 export function block(stream: Stream): void {

@@ -5,10 +5,9 @@
 
 import type { Token } from "@c2pml/preprocessor";
 import { fail, pace, type Span } from "@c2pml/source";
-import { hintFor } from "../hints.ts";
-import { CPLUSPLUS_WORDS, RESERVED } from "./keywords.ts";
+import { CPLUSPLUS_WORDS, QUALIFIERS, RESERVED, SPECIFIER_WORDS, STORAGE_CLASSES, TYPE_KEYWORDS } from "./keywords.ts";
 import { NESTING_LIMIT, parsePieces, piece, tooDeep, type Meaning, type Node } from "./pieces.ts";
-import type { Name } from "./tree.ts";
+import type { Name, TypeName } from "./tree.ts";
 
 /** What an ordinary identifier is in one scope. */
 export type Names = Map<string, Name | "type">;
@@ -18,6 +17,17 @@ export interface FileSyntax {
   readonly names: Names;
   /** The `#pragma pack` in force at each `struct` or `union` keyword that has one. */
   readonly packs: ReadonlyMap<Token, number>;
+  /** What to add to the message about a name that is not declared. */
+  readonly hintFor: (name: string, declared: Iterable<string>) => string;
+}
+
+export type Setting = "file" | "block" | "member";
+
+/** The repairs by which the grammar recurs: an expression may hold a type or a block, and a struct holds declarations. */
+export interface Grammar {
+  typeName(stream: Stream): TypeName;
+  block(stream: Stream): void;
+  declaration(stream: Stream, setting: Setting): void;
 }
 
 export class Stream {
@@ -31,6 +41,7 @@ export class Stream {
   private readonly end: Token;
 
   constructor(
+    readonly grammar: Grammar,
     readonly tokens: readonly Token[],
     readonly file: FileSyntax,
     public position = 0,
@@ -162,7 +173,7 @@ export class Stream {
     const types = this.scopes.flatMap((names) =>
       [...names].filter(([, meaning]) => meaning === "type").map(([name]) => name),
     );
-    fail(span, `unknown type name '${text}'${hintFor(text, [...RESERVED, ...types])}`);
+    fail(span, `unknown type name '${text}'${this.file.hintFor(text, [...RESERVED, ...types])}`);
   }
 
   private refuseCplusplus(): void {
@@ -172,6 +183,14 @@ export class Stream {
     if (word || scoped || (previous.text === "extern" && current.kind === "string"))
       fail((word ?? current).span, "this looks like C++, and c2pml takes only C");
   }
+}
+
+export function startsType(stream: Stream, ahead = 0): boolean {
+  const { kind, text } = stream.peek(ahead);
+  if (kind !== "identifier") return false;
+  if (TYPE_KEYWORDS.has(text) || QUALIFIERS.has(text) || STORAGE_CLASSES.has(text)) return true;
+  const known = stream.lookUp(text);
+  return known ? known === "type" : SPECIFIER_WORDS.has(text);
 }
 
 function strayMessage(text: string): string {

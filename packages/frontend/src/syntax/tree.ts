@@ -197,6 +197,10 @@ export interface Name {
   addressTaken: boolean;
 }
 
+export function newName({ text, span }: Pick<Name, "text" | "span">): Name {
+  return { text, span, attributes: [], addressTaken: false };
+}
+
 export type Derivation =
   | { readonly kind: "pointer"; readonly qualifiers: number }
   | { readonly kind: "array"; readonly length?: Expression }

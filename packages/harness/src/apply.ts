@@ -8,14 +8,23 @@
  * where each call stands between two `observe` statements, whose bodies step the linearizability monitor.
  */
 
-import { INT, procedureAddress, temporary, variable, type HarnessCall, type Program, type Statement } from "@c2pml/ir";
+import {
+  Code,
+  INT,
+  procedureAddress,
+  siteAt,
+  temporary,
+  variable,
+  type HarnessCall,
+  type Program,
+  type Statement,
+} from "@c2pml/ir";
 import { Caller, numbers } from "./caller.ts";
 import { judgeFor, type Judge, type MonitorSize } from "./judge.ts";
 import { parseHarness } from "./notation.ts";
 import { Bindings, type BindingOptions, type SpecificationName } from "./operations.ts";
 import { planOf, type PlannedCall } from "./plan.ts";
 import { inserts } from "./specifications/container.ts";
-import { Writer } from "./writer.ts";
 
 export interface HarnessOptions extends BindingOptions {
   readonly harness: string;
@@ -36,28 +45,27 @@ export function applyHarness(program: Program, options: HarnessOptions): Program
   const plan = planOf(harness, bindings);
   const caller = new Caller(program, plan);
   const judge = judgeFor(bindings.specification, program, plan, caller, options.monitorSize ?? FIRST_SIZE);
-  const writeCalls = (writer: Writer, calls: readonly PlannedCall[]): void => {
-    for (const call of calls)
-      writer.statements.push(...observed(call, describe(call, bindings.specification), caller, judge));
+  const writeCalls = (out: Code, calls: readonly PlannedCall[]): void => {
+    for (const call of calls) out.add(...observed(call, describe(call, bindings.specification), caller, judge));
   };
 
   const threads = plan.lanes.slice(1).map((calls, index) => {
-    const writer = new Writer({ ...calls[0].span, end: calls.at(-1)!.span.end });
-    writeCalls(writer, calls);
-    return writer.procedure(`thread${index + 1}`);
+    const out = new Code(siteAt({ ...calls[0].span, end: calls.at(-1)!.span.end }));
+    writeCalls(out, calls);
+    return out.procedure("harness", `thread${index + 1}`);
   });
-  const main = new Writer(plan.span);
+  const main = new Code(siteAt(plan.span));
   caller.initialize(main);
   writeCalls(main, plan.lanes[0].slice(0, plan.prefixLength));
   const handles = threads.map((thread) => {
     const target = temporary(INT, "thread");
-    main.add({ kind: "spawn", target, callee: procedureAddress(thread), arguments: [] });
+    main.place({ kind: "spawn", target, callee: procedureAddress(thread), arguments: [] });
     return variable(target);
   });
-  for (const thread of handles) main.add({ kind: "join", thread });
+  for (const thread of handles) main.place({ kind: "join", thread });
   writeCalls(main, plan.lanes[0].slice(plan.prefixLength));
-  main.add({ kind: "exit", scope: "program" });
-  const entry = main.procedure("harness");
+  main.place({ kind: "exit", scope: "program" });
+  const entry = main.procedure("harness", "harness");
 
   return {
     ...program,
@@ -75,10 +83,16 @@ function describe({ index, lane, operation, values }: PlannedCall, specification
 /** A wrong result is the function's fault, so the return has the function's place. */
 function observed(planned: PlannedCall, call: HarnessCall, caller: Caller, judge: Judge): Statement[] {
   const { operation, values, span } = planned;
-  const [start, end] = [new Writer(span), new Writer(operation.procedure.span)];
-  start.add({ kind: "observe", edge: "call", call, result: [], body: start.block(() => judge.onCall(start, planned)) });
+  const [start, end] = [new Code(siteAt(span)), new Code(siteAt(operation.procedure.span))];
+  start.place({
+    kind: "observe",
+    edge: "call",
+    call,
+    result: [],
+    body: start.block(() => judge.onCall(start, planned)),
+  });
   const result = caller.call(start, operation, numbers(operation, values));
-  end.add({
+  end.place({
     kind: "observe",
     edge: "return",
     call,

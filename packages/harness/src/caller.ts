@@ -8,12 +8,15 @@
 import {
   UNSIGNED_LONG,
   addressOf,
+  cast,
   constant,
+  elementTypeOf,
   pointerTo,
   procedureAddress,
   sizeOf,
   temporary,
   variable,
+  type Code,
   type Expression,
   type Global,
   type Procedure,
@@ -23,7 +26,6 @@ import {
 import { fail } from "@c2pml/source";
 import type { Operation } from "./operations.ts";
 import { objectTypeOf, type Plan } from "./plan.ts";
-import type { Writer } from "./writer.ts";
 
 export class Caller {
   /** The shared object, or the pointer to it if the initializer makes it. Absent if the functions take none. */
@@ -49,21 +51,22 @@ export class Caller {
     return this.shared ? [this.shared] : [];
   }
 
-  initialize(writer: Writer): void {
-    if (this.constructors) this.call(writer, { procedure: this.constructors, values: [] }, []);
+  initialize(out: Code): void {
+    if (this.constructors) this.call(out, { procedure: this.constructors, values: [] }, []);
     if (!this.plan.initializer) return;
     const { operation, values, creates } = this.plan.initializer;
-    const [made] = this.call(writer, operation, numbers(operation, values));
-    if (creates && this.shared) writer.store(made, this.shared);
+    const [made] = this.call(out, operation, numbers(operation, values));
+    if (creates && this.shared)
+      out.store(addressOf(this.shared), cast(made, elementTypeOf(this.shared)), out.site, this.shared.name);
   }
 
   /** Gives the function's value, if it has one, and then what it wrote to its result parameter, if it has one. */
-  call(writer: Writer, { procedure, object, output }: Operation, values: readonly Expression[]): Expression[] {
+  call(out: Code, { procedure, object, output }: Operation, values: readonly Expression[]): Expression[] {
     const target = procedure.result && temporary(procedure.result, output ? "status" : "result");
     const returned = target ? [variable(target)] : [];
     const call = (...rest: Expression[]): void => {
-      const first = object ? [this.objectAddress(writer)] : [];
-      writer.add({ kind: "call", target, callee: procedureAddress(procedure), arguments: [...first, ...rest] });
+      const first = object ? [this.objectAddress(out)] : [];
+      out.place({ kind: "call", target, callee: procedureAddress(procedure), arguments: [...first, ...rest] });
     };
     if (!output) {
       call(...values);
@@ -71,7 +74,7 @@ export class Caller {
     }
     const cell = variable({ name: "out", type: pointerTo(output), temporary: false });
     const size = constant(sizeOf(output), UNSIGNED_LONG);
-    writer.add({
+    out.place({
       kind: "allocate",
       target: cell.local,
       size,
@@ -81,16 +84,15 @@ export class Caller {
     });
     call(...values, cell);
     const result = variable(temporary(output, "result"));
-    const read = (): void =>
-      writer.add({ kind: "load", target: result.local, address: cell, order: "plain", text: "out" });
-    if (target) writer.if(variable(target), read, () => writer.set(result, constant(0, output)));
+    const read = (): void => void out.load(result.local, cell, "out");
+    if (target) out.if(variable(target), read, () => out.assign(result.local, constant(0, output)));
     else read();
-    writer.add({ kind: "free", pointer: cell, storage: "stack" });
+    out.place({ kind: "free", pointer: cell, storage: "stack" });
     return [...returned, result];
   }
 
-  private objectAddress(writer: Writer): Expression {
-    return this.plan.initializer?.creates ? writer.load("object", this.shared!) : addressOf(this.shared!);
+  private objectAddress(out: Code): Expression {
+    return this.plan.initializer?.creates ? out.read("object", this.shared!) : addressOf(this.shared!);
   }
 }
 

@@ -1,6 +1,6 @@
 /** From a specification to the code that checks each call against it: a table if that is small, else a computation. */
 
-import type { Expression, Global, Procedure, Program } from "@c2pml/ir";
+import type { Code, Expression, Global, Procedure, Program } from "@c2pml/ir";
 import { fail } from "@c2pml/source";
 import type { Caller } from "./caller.ts";
 import { alphabetsOf } from "./monitor/alphabet.ts";
@@ -16,13 +16,12 @@ import { Sandbox } from "./specifications/sandbox.ts";
 import { sequentialSpecification } from "./specifications/sequential.ts";
 import { setSpecification } from "./specifications/set.ts";
 import type { Specification } from "./specifications/specification.ts";
-import type { Writer } from "./writer.ts";
 
 export interface Judge {
   readonly globals: readonly Global[];
   readonly procedures: readonly Procedure[];
-  onCall(writer: Writer, call: PlannedCall): void;
-  onReturn(writer: Writer, call: PlannedCall, results: readonly Expression[]): void;
+  onCall(out: Code, call: PlannedCall): void;
+  onReturn(out: Code, call: PlannedCall, results: readonly Expression[]): void;
 }
 
 export interface MonitorSize {
@@ -67,13 +66,11 @@ function judgeBy<State>(specification: Specification<State>, plan: Plan, size: M
   return {
     globals: monitor.globals,
     procedures: monitor.procedures,
-    onCall: (writer, { lane }) => monitor.onCall(writer, lane),
-    onReturn(writer, { lane, operation }, results) {
+    onCall: (out, { lane }) => monitor.onCall(out, lane),
+    onReturn(out, { lane, operation }, results) {
       const code = alphabets.get(operation)!.encode(specification.judged(operation, results));
       const message = `what ${operation.procedure.name} returns fits no order of the calls ${specification.description}`;
-      monitor.onReturn(writer, lane, code, (condition) =>
-        writer.add({ kind: "check", condition, violation: "not-linearizable", message }),
-      );
+      monitor.onReturn(out, lane, code, (condition) => out.check(condition, "not-linearizable", message));
     },
   };
 }

@@ -1,15 +1,35 @@
-/** A short way for passes to write the statements that they add. */
+/** The one way to write statements of the core: the front end, the harness and the passes all use it. */
 
+import type { Span } from "@c2pml/source";
 import { addressOf, binary, cast, constant, not, offset, temporary, variable } from "./build.ts";
-import type { Expression } from "./expressions.ts";
-import type { Global, Label, Local } from "./program.ts";
-import type { Bound, Primitive, Site, Statement, ViolationKind } from "./statements.ts";
-import { INT, pointerTo, sizeOf, type ScalarType, type Type } from "./types.ts";
+import type { Expression, Variable } from "./expressions.ts";
+import type { Global, Label, Local, Procedure } from "./program.ts";
+import type { Bound, MemoryOrder, Primitive, Site, Statement, ViolationKind } from "./statements.ts";
+import { INT, VOID, pointerTo, sizeOf, type ScalarType, type Type } from "./types.ts";
 
 /** A zeroed global of the model's own, with these dimensions. */
 export function ghost(name: string, element: ScalarType, site: Site, ...lengths: number[]): Global {
   const type = lengths.reduceRight<Type>((inner, length) => ({ kind: "array", element: inner, length }), element);
   return { name, type, span: site.span, storage: "ghost", initial: [] };
+}
+
+/** The same global, starting with these values. */
+export function holding(values: readonly (number | bigint)[], global: Global): Global {
+  const type = elementTypeOf(global);
+  const initial = values.flatMap((value, index) =>
+    value ? { offset: index * sizeOf(type), value: constant(value, type) } : [],
+  );
+  return { ...global, initial };
+}
+
+/** The site of code that no C statement stands around. */
+export function siteAt(span: Span): Site {
+  return { span, statement: span };
+}
+
+/** A label that the user did not write. */
+export function hiddenLabel(name: string): Label {
+  return { name, written: false };
 }
 
 /** The address of `global[i][j]…`. */
@@ -34,6 +54,11 @@ export function equals(left: Expression, right: Expression | number): Expression
   return binary("==", left, typeof right === "number" ? constant(right, left.type) : right);
 }
 
+export type Unplaced<Form = Statement> = Form extends unknown ? Omit<Form, "site"> : never;
+
+/** Writes "if this holds, do `last` and leave the loop". */
+type LeaveIf = (condition: Expression, last?: () => void) => void;
+
 export class Code {
   statements: Statement[] = [];
 
@@ -43,8 +68,13 @@ export class Code {
     for (const statement of statements) this.statements.push(statement);
   }
 
+  /** Adds a statement of a form that has no method here. */
+  place(statement: Unplaced): void {
+    this.statements.push({ ...statement, site: this.site });
+  }
+
   /** What `write` adds, as a list of its own. */
-  block(write?: () => void): Statement[] {
+  block(write?: () => unknown): Statement[] {
     const outer = this.statements;
     const inner: Statement[] = (this.statements = []);
     write?.();
@@ -56,20 +86,33 @@ export class Code {
     this.add({ kind: "assign", target, value: cast(value, target.type), site });
   }
 
-  /** The value as it is now, in a form that is cheap to repeat. */
-  keep(value: Expression, name = "tmp"): Expression {
-    if (value.kind === "constant") return value;
+  /** A new temporary that starts with the value. */
+  let(name: string | undefined, value: Expression): Variable {
     const target = temporary(value.type, name);
     this.assign(target, value);
     return variable(target);
   }
 
-  /** Loads an element of a ghost. */
+  /** The value as it is now, in a form that is cheap to repeat. */
+  keep(value: Expression, name = "tmp"): Expression {
+    return value.kind === "constant" ? value : this.let(name, value);
+  }
+
+  /** `text` is what a trace calls the place. */
+  load(target: Local, address: Expression, text: string, order: MemoryOrder = "plain"): Variable {
+    this.add({ kind: "load", target, address, order, text, site: this.site });
+    return variable(target);
+  }
+
+  /** Loads an element of a global into a temporary of its type. */
+  read(name: string | undefined, global: Global, ...indices: Expression[]): Variable {
+    return this.load(temporary(elementTypeOf(global), name), elementOf(global, ...indices), global.name);
+  }
+
+  /** Loads an element of a ghost, and promotes it. */
   get(global: Global, ...indices: Expression[]): Expression {
-    const target = temporary(elementTypeOf(global));
-    const address = elementOf(global, ...indices);
-    this.add({ kind: "load", target, address, order: "plain", text: global.name, site: this.site });
-    return target.type.kind === "integer" && target.type.bits < 32 ? cast(variable(target), INT) : variable(target);
+    const value = this.read(undefined, global, ...indices);
+    return value.type.kind === "integer" && value.type.bits < 32 ? cast(value, INT) : value;
   }
 
   /** Stores to an element of a ghost. */
@@ -82,8 +125,8 @@ export class Code {
     );
   }
 
-  store(address: Expression, value: Expression, site = this.site): void {
-    this.add({ kind: "store", address, value, order: "plain", text: "", site });
+  store(address: Expression, value: Expression, site = this.site, text = "", order: MemoryOrder = "plain"): void {
+    this.add({ kind: "store", address, value, order, text, site });
   }
 
   /** Blocks until an element of a ghost passes the test, and gives it. */
@@ -99,7 +142,7 @@ export class Code {
       this.add({ kind: "check", condition, violation, message, site });
   }
 
-  limit(condition: Expression, reason: string, bound: Bound): void {
+  limit(condition: Expression, reason: string, bound?: Bound): void {
     if (condition.kind !== "constant" || condition.value === 0n)
       this.add({ kind: "limit", condition, reason, bound, site: this.site });
   }
@@ -108,9 +151,21 @@ export class Code {
     this.add({ kind: "primitive", name, operands, site: this.site });
   }
 
+  /** Any number from 0 up to, not including, `count`. */
+  choose(count: number, spurious = false): Variable {
+    const target = temporary(INT, spurious ? "spurious" : "choice");
+    this.add({ kind: "choose", target, count, spurious, site: this.site });
+    return variable(target);
+  }
+
+  /** An `if` whose arms are written already. It stays even if the condition is a constant. */
+  branch(condition: Expression, then: Statement[], otherwise: Statement[]): void {
+    this.add({ kind: "if", condition, then, otherwise, site: this.site });
+  }
+
   if(condition: Expression, then: () => void, otherwise?: () => void): void {
     if (condition.kind === "constant") return (condition.value !== 0n ? then : otherwise)?.();
-    this.add({ kind: "if", condition, then: this.block(then), otherwise: this.block(otherwise), site: this.site });
+    this.branch(condition, this.block(then), this.block(otherwise));
   }
 
   /** Tries the tests in order. The last arm needs none. */
@@ -124,25 +179,38 @@ export class Code {
     );
   }
 
-  atomic(write: () => void): void {
-    this.add({ kind: "atomic", body: this.block(write), site: this.site });
+  atomic(write: () => void, site?: Site): void {
+    this.add({ kind: "atomic", body: this.block(write), site: site ?? this.site });
+  }
+
+  label(label: Label, site = this.site): void {
+    this.add({ kind: "label", label, site });
+  }
+
+  /** A loop that only a jump can leave. */
+  forever(write: () => void): void {
+    const { site } = this;
+    this.add({ kind: "loop", body: this.block(write), site });
   }
 
   /** `write` is given the way to leave the loop if a condition holds. */
-  loop(write: (leaveIf: (condition: Expression) => void) => void): void {
-    const label: Label = { name: "break", written: false };
+  loop(write: (leaveIf: LeaveIf) => void): void {
+    const label = hiddenLabel("break");
     const { site } = this;
-    const body = this.block(() =>
-      write((condition) => this.if(condition, () => this.add({ kind: "goto", label, site }))),
-    );
-    this.add({ kind: "loop", body, site }, { kind: "label", label, site });
+    const leaveIf: LeaveIf = (condition, last) =>
+      this.if(condition, () => {
+        last?.();
+        this.add({ kind: "goto", label, site });
+      });
+    this.forever(() => write(leaveIf));
+    this.label(label, site);
   }
 
   /** Counts from `from` up to, not including, `to`, and gives the counter. */
   count(
     from: Expression | number,
     to: Expression | number,
-    write: (index: Expression, leaveIf: (condition: Expression) => void) => void,
+    write: (index: Expression, leaveIf: LeaveIf) => void,
     name = "i",
   ): Expression {
     const counter = temporary(INT, name);
@@ -160,6 +228,15 @@ export class Code {
   each(from: number, to: number, write: (index: Expression) => void): void {
     if (to - from > 2) this.count(from, to, write);
     else for (let index = from; index < to; index++) write(constant(index));
+  }
+
+  /** Ends what has been written, as a procedure that returns `value`. */
+  procedure(origin: Procedure["origin"], name: string, parameters: Local[] = [], value?: Expression): Procedure {
+    this.place({ kind: "return", value });
+    const result = value?.type;
+    const types = parameters.map(({ type }) => type);
+    const signature = { kind: "function", result: result ?? VOID, parameters: types, variadic: false } as const;
+    return { name, span: this.site.span, signature, origin, parameters, result, body: this.statements };
   }
 }
 

@@ -1,4 +1,7 @@
-/** The statements of one procedure while they are being written. */
+/**
+ * One C function while it is being lowered: where in its text the lowering is, its labels, and the lifetimes and the
+ * order of what it evaluates. Each statement gets its site from these, and is written by the core's builder.
+ */
 
 import * as ir from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
@@ -25,7 +28,6 @@ export interface Case {
 }
 
 export class Code {
-  statements: ir.Statement[] = [];
   enclosing: Enclosing = {};
   readonly lifetimes = new Lifetimes(this);
   readonly order = new Sequencing();
@@ -34,9 +36,16 @@ export class Code {
   /** The heap blocks whose type the first conversion of their pointer may still tell. */
   readonly untypedBlocks = new Map<ir.Expression, Mutable<ir.Allocate>>();
   private readonly targeted = new Set<ir.Label>();
+  private readonly out: ir.Code;
 
   /** `statement` is the full expression or declaration that is being lowered. */
-  constructor(public statement: Span) {}
+  constructor(public statement: Span) {
+    this.out = new ir.Code(ir.siteAt(statement));
+  }
+
+  get statements(): ir.Statement[] {
+    return this.out.statements;
+  }
 
   /** Whether control may come here twice in one call: in a loop, or after a label. */
   get mayRepeat(): boolean {
@@ -47,29 +56,31 @@ export class Code {
     return { span, statement, evaluation: this.order.current };
   }
 
+  private at(span: Span): ir.Code {
+    this.out.site = this.site(span);
+    return this.out;
+  }
+
   emit(statement: ir.Statement): void {
-    this.statements.push(statement);
+    this.out.add(statement);
   }
 
   append(statements: readonly ir.Statement[]): void {
-    for (const statement of statements) this.statements.push(statement);
+    for (const statement of statements) this.out.add(statement);
   }
 
   /** The statements that `lower` writes, kept apart, and its result. */
   capture<Result>(lower: () => Result): [ir.Statement[], Result] {
-    const outer = this.statements;
-    const inner: ir.Statement[] = (this.statements = []);
-    const result = lower();
-    this.statements = outer;
-    return [inner, result];
+    let result!: Result;
+    return [this.out.block(() => (result = lower())), result];
   }
 
   block(lower: () => unknown): ir.Statement[] {
-    return this.capture(lower)[0];
+    return this.out.block(lower);
   }
 
   assign(target: ir.Local, value: ir.Expression, span: Span): void {
-    this.emit({ kind: "assign", site: this.site(span), target, value });
+    this.at(span).assign(target, value);
   }
 
   /** Assigns a value that has no other use, so that `t = *p; x = t;` can be `x = *p;`. */
@@ -94,9 +105,7 @@ export class Code {
 
   /** A new temporary that keeps the value as it is now. */
   save(value: ir.Expression, span: Span, hint?: string): ir.Variable {
-    const local = ir.temporary(value.type, hint);
-    this.assign(local, value, span);
-    return ir.variable(local);
+    return this.at(span).let(hint, value);
   }
 
   /** The value in a form that is cheap to repeat. */
@@ -112,28 +121,23 @@ export class Code {
     span: Span,
     order: ir.MemoryOrder = "plain",
   ): ir.Variable {
-    const target = ir.temporary(type);
-    this.emit({ kind: "load", site: this.site(span), target, address, text, order });
-    return ir.variable(target);
+    return this.at(span).load(ir.temporary(type), address, text, order);
   }
 
   store(address: ir.Expression, value: ir.Expression, text: string, span: Span, order: ir.MemoryOrder = "plain"): void {
-    this.emit({ kind: "store", site: this.site(span), address, value, text, order });
+    this.out.store(address, value, this.site(span), text, order);
   }
 
   check(condition: ir.Expression, violation: ir.ViolationKind, message: string, span: Span): void {
-    if (condition.kind === "constant" && condition.value !== 0n) return;
-    this.emit({ kind: "check", site: this.site(span), condition, violation, message });
+    this.at(span).check(condition, violation, message);
   }
 
   choose(count: number, span: Span, spurious = false): ir.Variable {
-    const target = ir.temporary(ir.INT, spurious ? "spurious" : "choice");
-    this.emit({ kind: "choose", site: this.site(span), target, count, spurious });
-    return ir.variable(target);
+    return this.at(span).choose(count, spurious);
   }
 
   branch(condition: ir.Expression, then: ir.Statement[], otherwise: ir.Statement[], span: Span): void {
-    this.emit({ kind: "if", site: this.site(span), condition, then, otherwise });
+    this.at(span).branch(condition, then, otherwise);
   }
 
   when(condition: ir.Expression, span: Span, lower: () => unknown): void {
@@ -141,17 +145,15 @@ export class Code {
   }
 
   atomically<Result>(span: Span, lower: () => Result): Result {
-    const site = this.site(span);
-    const [body, result] = this.capture(lower);
-    this.emit({ kind: "atomic", site, body });
+    let result!: Result;
+    this.out.atomic(() => (result = lower()), this.site(span));
     return result;
   }
 
   /** A loop whose body is given the label to leave it by. */
   loop(span: Span, lower: (exit: ir.Label) => void): void {
-    const exit = hiddenLabel("break");
-    const site = this.site(span);
-    this.emit({ kind: "loop", site, body: this.lifetimes.repeating(() => this.block(() => lower(exit))) });
+    const exit = ir.hiddenLabel("break");
+    this.at(span).forever(() => this.lifetimes.repeating(() => lower(exit)));
     this.markIfTargeted(exit, span);
   }
 
@@ -178,7 +180,7 @@ export class Code {
 
   mark(label: ir.Label, span: Span): void {
     this.lifetimes.noteLabel(label);
-    this.emit({ kind: "label", site: this.site(span), label });
+    this.at(span).label(label);
   }
 
   markIfTargeted(label: ir.Label, span: Span): void {
@@ -190,8 +192,4 @@ export class Code {
     if (!this.labels.has(name)) this.labels.set(name, { label: { name: name.split(" ")[0], written: true }, span });
     return this.labels.get(name)!.label;
   }
-}
-
-export function hiddenLabel(name: string): ir.Label {
-  return { name, written: false };
 }

@@ -11,7 +11,7 @@ import { VOID_POINTER, isScalar } from "../types/types.ts";
 import { memoryAt, write } from "./access.ts";
 import { stackObject } from "./aggregates.ts";
 import { lowerAssembly } from "./assembly.ts";
-import { MOST_NESTED, hiddenLabel } from "./code.ts";
+import { MOST_NESTED } from "./code.ts";
 import { evaluate, jumpIf, lowerTest, negated, when } from "./conditions.ts";
 import { NOTHING, enclosedBy, inBlock, refuseFloating, standIn, valueOf, type Context, type Value } from "./context.ts";
 import { convert } from "./conversions.ts";
@@ -77,7 +77,7 @@ function lowerChain(cx: Context, first: StatementOf<"if">): void {
   const arms = [first];
   for (let next = first.otherwise; next?.kind === "if"; next = next.otherwise) arms.push(next);
   if (arms.length <= MOST_NESTED) return lowerIf(cx, first);
-  const end = hiddenLabel("end_if");
+  const end = ir.hiddenLabel("end_if");
   for (const { condition, then } of arms) {
     cx.code.statement = condition.span;
     when(cx, lowerTest(cx, condition), () => {
@@ -101,7 +101,7 @@ function lowerIf(cx: Context, { condition, then, otherwise }: StatementOf<"if">)
 }
 
 function lowerLoopBody(cx: Context, body: Statement, exit: ir.Label): void {
-  const next = hiddenLabel("continue");
+  const next = ir.hiddenLabel("continue");
   enclosedBy(cx, { break: exit, continue: next }, () => lowerBody(cx, body));
   cx.code.markIfTargeted(next, body.span);
 }
@@ -125,7 +125,7 @@ function lowerDo(cx: Context, { body, condition }: StatementOf<"do">): void {
       lowerLoopBody(cx, body, exit);
       jumpIf(cx, negated(lowerTest(cx, condition)), exit);
     });
-  const exit = hiddenLabel("break");
+  const exit = ir.hiddenLabel("break");
   lowerLoopBody(cx, body, exit);
   code.markIfTargeted(exit, condition.span);
 }

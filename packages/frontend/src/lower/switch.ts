@@ -9,7 +9,7 @@ import * as ir from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
 import type { Label, Statement, StatementOf } from "../syntax/tree.ts";
 import { spell } from "../types/types.ts";
-import { MOST_NESTED, hiddenLabel, type Case } from "./code.ts";
+import { MOST_NESTED, type Case } from "./code.ts";
 import { enclosedBy, inBlock, inScope, type Context } from "./context.ts";
 import { promote } from "./conversions.ts";
 import { integerConstant, lowerValue } from "./expressions.ts";
@@ -26,7 +26,7 @@ export function markCase(cx: Context, label: Exclude<Label, { kind: "name" }>): 
   const bounds = label.kind === "case" ? [label.first, label.last ?? label.first] : [];
   const [first, last] = bounds.map((bound) => integerConstant(cx, bound, "the value of a case"));
   const name = label.kind === "case" ? `case_${first}`.replace("-", "minus_") : "default";
-  cases.push({ label: hiddenLabel(name), span, range: label.kind === "case" ? [first, last] : undefined });
+  cases.push({ label: ir.hiddenLabel(name), span, range: label.kind === "case" ? [first, last] : undefined });
   cx.code.mark(cases.at(-1)!.label, span);
 }
 
@@ -36,7 +36,7 @@ export function lowerSwitch(
   lowerItems: (cx: Context, items: readonly Statement[]) => void,
 ): void {
   const { code } = cx;
-  const exit = hiddenLabel("break");
+  const exit = ir.hiddenLabel("break");
   // The variables of the body begin before the jump to a case.
   inBlock(cx, span, () => {
     code.statement = subject.span;

@@ -9,22 +9,25 @@
  */
 
 import {
+  Code,
   INT,
   and,
   binary,
   cast,
   constant,
+  ghost,
+  holding,
   not,
   or,
   procedureAddress,
   select,
+  siteAt,
   temporary,
   unary,
   variable,
 } from "@c2pml/ir";
 import type { Expression, Global, IntegerType, Procedure, Variable } from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
-import { Writer, ghost } from "../writer.ts";
 import { bitsFor, type Configurations } from "./configurations.ts";
 import { typeFor, type Monitor } from "./monitor.ts";
 
@@ -50,98 +53,94 @@ export class ComputedMonitor implements Monitor {
     span: Span,
   ) {
     const { bits, steps, initial } = configurations;
+    const site = siteAt(span);
     this.capacity = Math.max(capacity, initial.length);
     this.type = typeFor(Math.max(bits, 31));
-    this.steps = ghost("monitor_steps", span, this.type, steps, steps.length || 1);
-    this.set = ghost("monitor_set", span, this.type, initial, this.capacity);
-    this.size = ghost("monitor_size", span, typeFor(bitsFor(this.capacity)), [initial.length]);
-    this.pending = ghost("monitor_pending", span, this.type, []);
+    this.steps = holding(steps, ghost("monitor_steps", this.type, site, steps.length || 1));
+    this.set = holding(initial, ghost("monitor_set", this.type, site, this.capacity));
+    this.size = holding([initial.length], ghost("monitor_size", typeFor(bitsFor(this.capacity)), site));
+    this.pending = ghost("monitor_pending", this.type, site);
     this.globals = [this.steps, this.set, this.size, this.pending];
-    this.procedures = [this.returning(new Writer(span))];
+    this.procedures = [this.returning(new Code(site))];
   }
 
-  onCall(writer: Writer, lane: number): void {
-    writer.store(binary("|", writer.load("pending", this.pending), this.mask(lane, 1)), this.pending);
+  onCall(out: Code, lane: number): void {
+    out.set(this.pending, [], binary("|", out.read("pending", this.pending), this.mask(lane, 1)));
   }
 
-  onReturn(writer: Writer, lane: number, code: Expression, require: (explained: Expression) => void): void {
+  onReturn(out: Code, lane: number, code: Expression, require: (explained: Expression) => void): void {
     const { shift, bits } = this.configurations.lanes[lane];
     const [done, field] = [this.mask(lane, 1), this.mask(lane, bits)];
-    const wanted = writer.let("wanted", binary("|", binary("<<", cast(code, this.type), constant(shift + 1)), done));
+    const wanted = out.let("wanted", binary("|", binary("<<", cast(code, this.type), constant(shift + 1)), done));
     const answer = variable(temporary(INT, "answer"));
     const callee = procedureAddress(this.procedures[0]);
-    writer.add({ kind: "call", target: answer.local, callee, arguments: [done, field, wanted] });
-    writer.add({ kind: "limit", condition: binary("!=", answer, FULL), reason: MONITOR_FULL });
+    out.place({ kind: "call", target: answer.local, callee, arguments: [done, field, wanted] });
+    out.limit(binary("!=", answer, FULL), MONITOR_FULL);
     require(answer);
   }
 
   /** Takes the masks of a lane's `done` bit and of its whole field, and what the field must hold. */
-  private returning(writer: Writer): Procedure {
+  private returning(out: Code): Procedure {
     const parameters = ["the_done", "the_field", "the_wanted"].map((name) => temporary(this.type, name));
     const [done, field, wanted] = parameters.map(variable);
-    const pending = writer.load("pending", this.pending);
-    const size = writer.let("size", cast(writer.load("size", this.size), INT));
-    const [at, kept, room] = [writer.let("at", constant(0)), writer.let("kept", constant(0)), writer.let("room", ONE)];
-    writer.loop((breakIf) => {
-      breakIf(binary("==", at, size));
-      const current = writer.load("current", this.set, at);
-      writer.store(constant(0), this.set, at);
-      writer.set(at, binary("+", at, ONE));
+    const pending = out.read("pending", this.pending);
+    const size = out.let("size", cast(out.read("size", this.size), INT));
+    const [at, kept, room] = [out.let("at", constant(0)), out.let("kept", constant(0)), out.let("room", ONE)];
+    out.loop((leaveIf) => {
+      leaveIf(binary("==", at, size));
+      const current = out.read("current", this.set, at);
+      out.set(this.set, [at], constant(0));
+      out.assign(at.local, binary("+", at, ONE));
       const own = binary("&", current, field);
-      writer.if(or(not(own), binary("==", own, wanted)), () => {
+      out.if(or(not(own), binary("==", own, wanted)), () => {
         const derived = select(own, this.number(1n), this.number(0n));
-        this.forEachSuccessor(writer, current, pending, (next) =>
-          this.insert(writer, writer.let("next", binary("|", next, derived)), at, size, room),
+        this.forEachSuccessor(out, current, pending, (next) =>
+          this.insert(out, out.let("next", binary("|", next, derived)), at, size, room),
         );
-        writer.if(and(own, not(binary("&", current, this.number(1n)))), () => {
-          writer.store(binary("^", current, wanted), this.set, kept);
-          writer.set(kept, binary("+", kept, ONE));
+        out.if(and(own, not(binary("&", current, this.number(1n)))), () => {
+          out.set(this.set, [kept], binary("^", current, wanted));
+          out.assign(kept.local, binary("+", kept, ONE));
         });
       });
     });
-    writer.store(kept, this.size);
-    writer.store(binary("^", pending, done), this.pending);
+    out.set(this.size, [], kept);
+    out.set(this.pending, [], binary("^", pending, done));
     const answer = select(room, select(kept, EXPLAINED, UNEXPLAINED), FULL);
-    return { ...writer.procedure("monitor_return", parameters, answer), origin: "monitor" };
+    return out.procedure("monitor", "monitor_return", parameters, answer);
   }
 
-  private forEachSuccessor(
-    writer: Writer,
-    current: Variable,
-    pending: Variable,
-    visit: (next: Expression) => void,
-  ): void {
+  private forEachSuccessor(out: Code, current: Variable, pending: Variable, visit: (next: Expression) => void): void {
     const node = this.number((1n << BigInt(this.configurations.nodeBits)) - 1n);
-    const index = writer.let("index", cast(binary(">>", binary("&", current, node), ONE), INT));
-    writer.loop((breakIf) => {
-      const step = writer.load("step", this.steps, index);
-      breakIf(not(step));
-      writer.set(index, binary("+", index, ONE));
-      writer.if(binary("&", binary("&", step, pending), unary("~", current)), () =>
+    const index = out.let("index", cast(binary(">>", binary("&", current, node), ONE), INT));
+    out.loop((leaveIf) => {
+      const step = out.read("step", this.steps, index);
+      leaveIf(not(step));
+      out.assign(index.local, binary("+", index, ONE));
+      out.if(binary("&", binary("&", step, pending), unary("~", current)), () =>
         visit(binary("|", binary("&", current, unary("~", node)), step)),
       );
     });
   }
 
   /** Puts `next` in its place from `start` on by passing the greater ones along, or merges it with its equal. */
-  private insert(writer: Writer, next: Variable, start: Variable, size: Variable, room: Variable): void {
-    const slot = writer.let("slot", start);
+  private insert(out: Code, next: Variable, start: Variable, size: Variable, room: Variable): void {
+    const slot = out.let("slot", start);
     const append = (): void => {
-      writer.store(next, this.set, size);
-      writer.set(size, binary("+", size, ONE));
+      out.set(this.set, [size], next);
+      out.assign(size.local, binary("+", size, ONE));
     };
-    writer.loop((breakIf) => {
-      breakIf(binary("==", slot, size), () =>
-        writer.if(binary("<", size, constant(this.capacity)), append, () => writer.set(room, constant(0))),
+    out.loop((leaveIf) => {
+      leaveIf(binary("==", slot, size), () =>
+        out.if(binary("<", size, constant(this.capacity)), append, () => out.assign(room.local, constant(0))),
       );
-      const other = writer.load("other", this.set, slot);
+      const other = out.read("other", this.set, slot);
       const equal = binary("<=", binary("^", other, next), this.number(1n));
-      breakIf(equal, () => writer.store(binary("|", other, next), this.set, slot));
-      writer.if(binary(">", other, next), () => {
-        writer.store(next, this.set, slot);
-        writer.set(next, other);
+      leaveIf(equal, () => out.set(this.set, [slot], binary("|", other, next)));
+      out.if(binary(">", other, next), () => {
+        out.set(this.set, [slot], next);
+        out.assign(next.local, other);
       });
-      writer.set(slot, binary("+", slot, ONE));
+      out.assign(slot.local, binary("+", slot, ONE));
     });
   }
 

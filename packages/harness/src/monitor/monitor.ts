@@ -5,19 +5,19 @@ import {
   INT,
   LONG,
   integerType,
+  type Code,
   type Expression,
   type Global,
   type IntegerType,
   type Procedure,
 } from "@c2pml/ir";
-import type { Writer } from "../writer.ts";
 
 export interface Monitor {
   readonly globals: readonly Global[];
   readonly procedures: readonly Procedure[];
-  onCall(writer: Writer, lane: number): void;
+  onCall(out: Code, lane: number): void;
   /** `code` is the result's place in its alphabet. `require` writes the check that the history is still explained. */
-  onReturn(writer: Writer, lane: number, code: Expression, require: (explained: Expression) => void): void;
+  onReturn(out: Code, lane: number, code: Expression, require: (explained: Expression) => void): void;
 }
 
 /** The narrowest type for numbers of so many bits, among those that Promela has where one will do. */

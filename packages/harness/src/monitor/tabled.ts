@@ -6,9 +6,8 @@
  *     entry = table[state + event];  check(entry % width == event);  state = entry / width;
  */
 
-import { INT, binary, cast, constant, type Expression } from "@c2pml/ir";
+import { INT, binary, cast, constant, ghost, holding, siteAt, type Code, type Expression } from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
-import { ghost, type Writer } from "../writer.ts";
 import type { Automaton } from "./automaton.ts";
 import { bitsFor } from "./configurations.ts";
 import { typeFor, type Monitor } from "./monitor.ts";
@@ -26,24 +25,24 @@ export function tabledMonitor(automaton: Automaton, span: Span): Monitor {
     for (let at = 0; at < row.length; at += 2)
       entries[places[state] + row[at]] = places[row[at + 1]] * 2 ** eventBits + row[at];
   });
-  const table = ghost("monitor_table", span, typeFor(bitsFor(last) + eventBits), entries, entries.length);
-  const state = ghost("monitor_state", span, typeFor(bitsFor(last)), [places[automaton.initial]]);
+  const site = siteAt(span);
+  const table = holding(entries, ghost("monitor_table", typeFor(bitsFor(last) + eventBits), site, entries.length));
+  const state = holding([places[automaton.initial]], ghost("monitor_state", typeFor(bitsFor(last)), site));
 
-  const lookUp = (writer: Writer, event: Expression): Expression =>
-    cast(writer.load("entry", table, binary("+", cast(writer.load("state", state), INT), event)), INT);
-  const follow = (writer: Writer, entry: Expression): void =>
-    writer.store(binary(">>", entry, constant(eventBits)), state);
+  const lookUp = (out: Code, event: Expression): Expression =>
+    cast(out.read("entry", table, binary("+", cast(out.read("state", state), INT), event)), INT);
+  const follow = (out: Code, entry: Expression): void => out.set(state, [], binary(">>", entry, constant(eventBits)));
 
   return {
     globals: [table, state],
     procedures: [],
-    onCall: (writer, lane) => follow(writer, lookUp(writer, constant(firstEvents[lane]))),
-    onReturn(writer, lane, code, require) {
+    onCall: (out, lane) => follow(out, lookUp(out, constant(firstEvents[lane]))),
+    onReturn(out, lane, code, require) {
       const sum = binary("+", constant(firstEvents[lane]), code);
-      const event = sum.kind === "constant" ? sum : writer.let("event", sum);
-      const entry = lookUp(writer, event);
+      const event = sum.kind === "constant" ? sum : out.let("event", sum);
+      const entry = lookUp(out, event);
       require(binary("==", binary("&", entry, constant(2 ** eventBits - 1)), event));
-      follow(writer, entry);
+      follow(out, entry);
     },
   };
 }

@@ -3,12 +3,21 @@
  * waits, spins or breaks gives no ending. It need not be reported here, because the model holds the same run.
  */
 
-import { Machine, temporary, variable, type Global, type Procedure, type Program } from "@c2pml/ir";
+import {
+  Code,
+  Machine,
+  ghost,
+  siteAt,
+  temporary,
+  variable,
+  type Global,
+  type Procedure,
+  type Program,
+} from "@c2pml/ir";
 import { fail } from "@c2pml/source";
 import type { Caller } from "../caller.ts";
 import type { Operation } from "../operations.ts";
 import { operationsOf, type Plan } from "../plan.ts";
-import { Writer, ghost } from "../writer.ts";
 import type { Result } from "./specification.ts";
 
 export interface Ending {
@@ -29,18 +38,18 @@ export class Sandbox {
 
   constructor(program: Program, plan: Plan, caller: Caller) {
     for (const operation of operationsOf(plan)) {
-      const writer = new Writer(operation.procedure.span);
+      const out = new Code(siteAt(operation.procedure.span));
       const parameters = operation.values.map((type) => temporary(type));
-      const cells = caller.call(writer, operation, parameters.map(variable)).map((result) => {
-        const cell = ghost("result", plan.span, result.type, []);
-        writer.store(result, cell);
+      const cells = caller.call(out, operation, parameters.map(variable)).map((result) => {
+        const cell = ghost("result", result.type, siteAt(plan.span));
+        out.set(cell, [], result);
         return cell;
       });
-      this.drivers.set(operation, { procedure: writer.procedure(operation.procedure.name, parameters), cells });
+      this.drivers.set(operation, { procedure: out.procedure("harness", operation.procedure.name, parameters), cells });
     }
-    const writer = new Writer(plan.initializer?.operation.procedure.span ?? plan.span);
-    caller.initialize(writer);
-    const setup = writer.procedure("the initializer");
+    const out = new Code(siteAt(plan.initializer?.operation.procedure.span ?? plan.span));
+    caller.initialize(out);
+    const setup = out.procedure("harness", "the initializer");
     const drivers = [...this.drivers.values()];
     const globals = [...program.globals, ...caller.globals, ...drivers.flatMap(({ cells }) => cells)];
     const procedures = [...program.procedures, setup, ...drivers.map(({ procedure }) => procedure)];

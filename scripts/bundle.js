@@ -55,6 +55,18 @@ function launchable(text) {
   return `// ${hash}\n(function (require, __filename, __dirname) {${ascii}\n});\n`;
 }
 
+/** The package does not say that its modules can be left out, and one that is not used fills tables when it loads. */
+const pruneJsonc = {
+  name: "prune-jsonc",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\.\/impl\// }, ({ path, resolveDir }) =>
+      resolveDir.includes("jsonc-parser")
+        ? { path: join(resolveDir, path.replace(/(\.js)?$/, ".js")), sideEffects: false }
+        : undefined,
+    );
+  },
+};
+
 const { outputFiles } = await build({
   absWorkingDir: root,
   entryPoints,
@@ -66,6 +78,7 @@ const { outputFiles } = await build({
   target: "node20.19",
   mainFields: ["module", "main"],
   external: Object.keys(manifest.dependencies),
+  plugins: [pruneJsonc],
   // A script that is compiled from a cache has no `import()`.
   supported: { "dynamic-import": false },
   inject: [join(root, "scripts/import-meta.js")],
@@ -89,11 +102,8 @@ if (relative(root, out).startsWith("..") && !fs.existsSync(join(out, "node_modul
   fs.symlinkSync(join(root, "node_modules"), join(out, "node_modules"), "junction");
 }
 
-// The first run of each kind writes the launcher's cache.
-const warmUps = [
-  [join(root, "examples/queue.c"), "--harness", "E|D"],
-  [join(root, "scripts/bench/filter-lock.pml"), "-DTHREADS=2"],
-];
+// The first run of each kind writes the launcher's cache, which holds only the functions that it has called.
+const warmUps = [[join(root, "scripts/warm-up.json")], [join(root, "scripts/bench/filter-lock.pml"), "-DTHREADS=2"]];
 for (const words of warmUps) {
   spawnSync(process.execPath, [join(out, "lib/cli.js"), "verify", ...words], { stdio: "ignore", timeout: 20_000 });
 }

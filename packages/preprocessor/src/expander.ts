@@ -35,6 +35,11 @@ export class Expander {
     private readonly source: () => Token | undefined,
   ) {}
 
+  /** Whether the next token will come from the source. */
+  get isIdle(): boolean {
+    return this.frames.length === 0 && !this.lookahead;
+  }
+
   next(): Token | undefined {
     let token = this.nextUnexpanded();
     while (token?.kind === "identifier" && !token.frozen) {

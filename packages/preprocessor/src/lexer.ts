@@ -32,14 +32,26 @@ const linePattern = sticky(String.raw`(?:[^\n/"']+|${literal}|${comment}|/(?!\*)
 const angledPattern = /<[^>\n]*>/y;
 const definitionPattern = /\n#define (\w+)([^\n/]*)(?=\n)/y;
 const splicePattern = /\\[ \t]*\n/g;
+const indentPattern = /[ \t\n]*/y;
+/** Tokens that a parser takes as they are: no literal, digraph or `#`, nothing but ASCII, and only whole numbers. */
+const plainPattern = (language: Language): RegExp =>
+  sticky(
+    String.raw`[A-Za-z_]\w*(?![\w$"'\x80-\uffff])|\d+(?![\w.'])|` +
+      String.raw`(?!/[*/]|\.\d|<[:%]|%[:>]|:>|#)(?:${punctuatorPatterns[language].source})`,
+  );
+const plainPatterns = { c: plainPattern("c"), promela: plainPattern("promela") };
 
 const [NEWLINE, SPACE, STAR, SLASH, ZERO, NINE, TILDE] = [10, 32, 42, 47, 48, 57, 126];
 const STANDS_ALONE = Array.from({ length: 128 }, (_, code) => "(){};,[]~".includes(String.fromCharCode(code)));
+const PLAIN_KINDS = Array.from({ length: 128 }, (_, code): Token["kind"] =>
+  code >= ZERO && code <= NINE ? "number" : /\w/.test(String.fromCharCode(code)) ? "identifier" : "punctuator",
+);
 
 export class Lexer {
   private readonly text: string;
   private readonly numberPattern: RegExp;
   private readonly punctuatorPattern: RegExp;
+  private readonly plainPattern: RegExp;
   /** For each splice, where it was in `text` and how many characters are missing up to there. */
   private readonly splices: { readonly at: number; readonly removed: number }[] = [];
   private splicesPassed = 0;
@@ -54,6 +66,7 @@ export class Lexer {
   ) {
     this.numberPattern = numberPatterns[language];
     this.punctuatorPattern = punctuatorPatterns[language];
+    this.plainPattern = plainPatterns[language];
     let removed = 0;
     this.text = file.text.replace(splicePattern, (splice: string, offset: number) => {
       this.splices.push({ at: offset - removed, removed: (removed += splice.length) });
@@ -70,6 +83,39 @@ export class Lexer {
       this.atLineStart = true;
     }
     return this.at < this.text.length ? this.token(from) : undefined;
+  }
+
+  /**
+   * Appends what `next` would give, up to `most` tokens, for as long as they are plain and name no macro. Most of a file
+   * is such tokens, and they need not pass one by one through the rest of the preprocessor.
+   */
+  readPlain(output: Token[], macros: ReadonlyMap<string, unknown>, most: number): void {
+    const { text: source, plainPattern } = this;
+    for (let count = 0; count < most; count++) {
+      let start = this.at;
+      let startsLine = this.atLineStart;
+      let code = source.charCodeAt(start);
+      if (code === SPACE) code = source.charCodeAt(++start);
+      if (code === NEWLINE) {
+        startsLine = true;
+        indentPattern.lastIndex = start;
+        indentPattern.test(source);
+        code = source.charCodeAt((start = indentPattern.lastIndex));
+      }
+      let end = start + 1;
+      if (!STANDS_ALONE[code]) {
+        plainPattern.lastIndex = start;
+        if (!plainPattern.test(source)) return;
+        end = plainPattern.lastIndex;
+      }
+      const kind = PLAIN_KINDS[code];
+      const text = source.slice(start, end);
+      if (kind === "identifier" && macros.has(text)) return;
+      const spaceBefore = start > this.at;
+      this.at = end;
+      this.atLineStart = false;
+      output.push({ kind, text, span: this.spanFrom(start), spaceBefore, startsLine });
+    }
   }
 
   /** The next token, or nothing at the end of the line. */

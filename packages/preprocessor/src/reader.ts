@@ -3,7 +3,7 @@
  * conditionals, and feeds what is left to the expander.
  */
 
-import { fail, placeOf, type SourceFile, type Span } from "@c2pml/source";
+import { fail, pace, placeOf, type SourceFile, type Span } from "@c2pml/source";
 import { builtinMacros } from "./builtins.ts";
 import { evaluateCondition } from "./condition.ts";
 import { Expander } from "./expander.ts";
@@ -25,6 +25,9 @@ interface OpenFile extends Header {
   readonly lexer: Lexer;
   readonly conditionals: Conditional[];
 }
+
+/** How many plain tokens are read between two looks at the limits. */
+const LONGEST_STRETCH = 1024;
 
 const openings = new Set(["if", "ifdef", "ifndef"]);
 const alternatives = new Set(["elif", "elifdef", "elifndef", "else"]);
@@ -78,6 +81,7 @@ export class Reader {
   private readFrom(header: Header, output: Token[]): Token[] {
     this.enter(header);
     while (this.open.length > 0) {
+      if (this.expander.isIdle && this.passedOn.length === 0) this.readPlain(output);
       const token = this.expander.next();
       if (!token) this.leave();
       else if (output.push(finished(token)) > limits.tokens) {
@@ -85,6 +89,12 @@ export class Reader {
       }
     }
     return output;
+  }
+
+  private readPlain(output: Token[]): void {
+    const before = output.length;
+    this.current.lexer.readPlain(output, this.macros, Math.min(LONGEST_STRETCH, limits.tokens - before));
+    pace(output.length - before);
   }
 
   private get current(): OpenFile {

@@ -3,7 +3,27 @@ import { DiagnosticError, placeOf, textOf } from "@c2pml/source";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { preprocess, preprocessFile } from "../src/index.ts";
+import { Lexer } from "../src/lexer.ts";
+import { finished } from "../src/output.ts";
 import { folderWith, run, tokensOf } from "./support.ts";
+
+test.each(["c", "promela"])("plain tokens of %s are the same in bulk as one by one", (language) => {
+  const parts = [..."aLu_e1 \n\t.'\"$é<>:%#/*+-=!?@(;", "u8", "0x", "\\\n", "/**/", "  ", "::", "..", "\u00a0"];
+  const text = fc.array(fc.constantFrom(...parts), { maxLength: 12 }).map((each) => `${each.join("")} */`);
+  fc.assert(
+    fc.property(text, (text) => {
+      const [single, bulk] = [0, 1].map(() => new Lexer({ path: "a", text }, language));
+      for (let next = true; next;) {
+        const plain = [];
+        bulk.readPlain(plain, new Map(), 3);
+        expect(plain).toEqual(plain.map(() => finished(single.next())));
+        expect(plain.map((token) => token.text)).not.toContain("#");
+        expect((next = bulk.next())).toEqual(single.next());
+      }
+    }),
+    { seed: 1, numRuns: 2000 },
+  );
+});
 
 describe("places", () => {
   test("a macro's body is at the invocation, and an argument where it was written", () => {

@@ -5,7 +5,7 @@
  * and is written again when the bundle or Node has changed, if the folder allows it.
  */
 
-import { accessSync, constants, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { accessSync, constants, fstatSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
@@ -48,8 +48,16 @@ function requireWhenUsed(name: string): unknown {
   return RARELY_USED.has(name) ? new Proxy({}, { get: (_, key) => load()[key] }) : load();
 }
 
-// On Node 20, optimizing code that will run for only a few milliseconds more takes a third of a short run's time.
-if (process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=1000000");
+/**
+ * On Node 20, optimizing code that will run for only a few milliseconds more takes a third of a short run's time.
+ * Changing a flag voids the cached code of Node's own modules, so those that the run will need are loaded before.
+ */
+function tuneEngine(): void {
+  const needed = kind === "c" ? ["node:module", "node:os"] : [];
+  if (fstatSync(1).isCharacterDevice() || fstatSync(2).isCharacterDevice()) needed.push("node:tty");
+  for (const name of needed) process.getBuiltinModule(name);
+  setFlagsFromString("--interrupt-budget=1000000");
+}
 
 /** Without this, each WebAssembly memory reserves 10 GB of addresses. It can be given only when Node starts. */
 const SMALL_RESERVATIONS = "--disable-wasm-trap-handler";
@@ -79,6 +87,7 @@ function startAgain(): void {
   });
 }
 
+if (process.versions.v8.startsWith("11.3.")) tuneEngine();
 const cachedData = readCache();
 const script = new Script(text, { filename, cachedData });
 if (lacksAddresses()) startAgain();

@@ -18,6 +18,17 @@ import { clearStatus, stderr, stdout } from "./terminal.ts";
 const words = process.argv.slice(2);
 const wantsJson = words.includes("--json") || /(^| )--format[ =]json( |$)/.test(words.join(" "));
 
+const COMMANDS: Readonly<Record<string, (program: Command) => void>> = {
+  verify: addVerify,
+  translate: addTranslate,
+  simulate: addSimulate,
+  diff: addDiff,
+  graph: addGraph,
+  init: addInit,
+  replay: addReplay,
+  merge: addMerge,
+};
+
 function buildProgram(): Command {
   const program = new Command("c2pml")
     .description("Finds the bugs in concurrent C, or shows that a bounded test has none.")
@@ -31,8 +42,8 @@ function buildProgram(): Command {
       outputError: () => undefined,
       getOutHelpWidth: () => Math.min(stdout.width ?? 120, 120),
     });
-  for (const add of [addVerify, addTranslate, addSimulate, addDiff, addGraph, addInit, addReplay, addMerge])
-    add(program);
+  // Describing a command's options takes time, so the others are left out where the words name one.
+  for (const add of Object.hasOwn(COMMANDS, words[0]) ? [COMMANDS[words[0]]] : Object.values(COMMANDS)) add(program);
   return addExamples(
     program,
     "verify counter.c                    every interleaving of a program's threads",
@@ -69,5 +80,8 @@ process.on("uncaughtException", (error) => {
   handle(error);
   process.exit();
 });
+
+// With nothing left to do, this spares Node taking its heap apart.
+process.on("beforeExit", () => process.exit());
 
 void buildProgram().parseAsync(respelled(words), { from: "user" }).catch(handle).finally(clearStatus);

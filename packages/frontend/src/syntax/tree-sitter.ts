@@ -19,11 +19,20 @@ const remembered = new Map<string, Shape>();
 const typeNames: string[] = [];
 let parser: Parser | undefined;
 
+/** The package's own loader first reads a long description of the node types, which nothing here needs. */
+function loadGrammar(require: NodeJS.Require): Parser.Language {
+  try {
+    return require(`tree-sitter-c/prebuilds/${process.platform}-${process.arch}/tree-sitter-c.node`) as Parser.Language;
+  } catch {
+    return require("tree-sitter-c") as Parser.Language;
+  }
+}
+
 function loadParser(): Parser {
   const require = createRequire(import.meta.url);
   const loaded = new (require("tree-sitter") as typeof Parser)();
   // Without the description of node types, the binding does not spend time compiling a class for each.
-  const { language } = require("tree-sitter-c") as Parser.Language;
+  const { language } = loadGrammar(require);
   loaded.setLanguage({ language } as Parser.Language);
   loaded.setTimeoutMicros(PAUSE_EVERY_MICROSECONDS);
   return loaded;

@@ -39,7 +39,7 @@ const importDirections = Object.keys(layers).map((name) => ({
 }));
 
 export default defineConfig(
-  { ignores: ["**/dist/", "**/.turbo/"] },
+  { ignores: ["**/dist/", "**/.turbo/", "coverage/"] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },

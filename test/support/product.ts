@@ -12,7 +12,10 @@ export const ROOT = resolve(import.meta.dirname, "../..");
 export const LIB = join(process.env.OUT ?? join(ROOT, "dist"), "lib");
 export const CLI = join(LIB, "cli.js");
 
-export const library: typeof Library = createRequire(import.meta.url)(join(LIB, "index.js"));
+/** Coverage is measured on the sources, so `npm run coverage` takes the library from there. */
+export const library: typeof Library = process.env.C2PML_FROM_SOURCE
+  ? await import("../../packages/c2pml/src/index.ts")
+  : createRequire(import.meta.url)(join(LIB, "index.js"));
 
 export const fixture = (name: string): string => join(ROOT, "fixtures/cases", name);
 export const textOf = (path: string): string => readFileSync(resolve(ROOT, path), "utf8");

@@ -3,6 +3,7 @@ import type { CheckOptions } from "../packages/c2pml/src/index.ts";
 import { CASES, type Case } from "./support/cases.ts";
 import { library } from "./support/product.ts";
 import { has } from "./support/tools.ts";
+import { untruths } from "./support/traces.ts";
 
 const hasHeaders = has("/usr/include/ck_pr.h");
 const hasSpin = has("spin", "gcc");
@@ -13,6 +14,8 @@ async function judge({ sources, options, verdict, kinds, lines }: Case, more: Ch
     "violation" in result ? result.violation : "diagnostics" in result ? result.diagnostics[0] : undefined;
   expect(result.verdict, finding?.message ?? ("reason" in result ? result.reason : "")).toBe(verdict);
   if (kinds) expect(kinds).toContain(result.verdict === "violated" && result.violation.kind);
+  if (result.verdict === "violated" && !sources[0].endsWith(".pml"))
+    expect(untruths(result.violation, options.memoryModel)).toEqual([]);
   if (lines) {
     expect(finding?.file).toBe(sources[0]);
     expect(lines).toContain(finding?.line);

@@ -68,14 +68,14 @@ const IN_PROGRAMS: Table = {
       "else escapes(young); }",
       "else merged.set(local, young); } for (const [local, young] of incoming) if (!merged.has(local)) merged.set(local, young); if (merged.size > old.size) return merged;",
     ],
-    ["it stays on under pso", 'options.free !== "reuse" && model !== "pso"', 'options.free !== "reuse"'],
-    ["it stays on when blocks are reused", 'options.free !== "reuse" && model !== "pso"', 'model !== "pso"'],
+    ["it stays on under pso", 'REDUCTIONS.filter((name) => name !== "unpublished")', "REDUCTIONS"],
+    ["it stays on when blocks are reused", 'copied anywhere", keeps: [', 'copied anywhere", keeps: ["reuse", '],
   ],
   "dead-variables": [
     [
       "liveness ends with the basic block",
-      "alive.set(statement, new Set(liveAfter)),",
-      "alive.set(statement, new Set(liveAfter)), graph.map(() => new Set()),",
+      "alive.set(statement, new Set(liveAfter)));",
+      "alive.set(statement, new Set(liveAfter)), graph.map(() => new Set()));",
     ],
   ],
   slicing: [
@@ -91,15 +91,11 @@ const IN_PROGRAMS: Table = {
       "write ? fenceOf(statement) : []",
     ],
     ["a store's fence goes too", "[probe, ...fenceOf(statement)]", "probe"],
-    [
-      "it stays on for races",
-      'reshapes(options, "slicing") && !options.checks.has("races")',
-      'reshapes(options, "slicing")',
-    ],
+    ["it stays on for races", "races ? mayActForUser(statement) :", "false ? true :"],
     [
       "a store of a pointer goes when leaks are checked",
-      "isUsers(statement) || showsInLeaks(statement)",
-      "isUsers(statement)",
+      'return leaks && statement.kind === "store"',
+      'return false && statement.kind === "store"',
     ],
   ],
   "fixed-slots": [
@@ -108,11 +104,7 @@ const IN_PROGRAMS: Table = {
       "runs === 1 || isPrivate(object, survey)",
       'runs === 1 || (storage === "heap" && objects.length === 1) || isPrivate(object, survey)',
     ],
-    [
-      "it stays on when blocks are reused",
-      'options.free === "reuse" || !isOn(options, "fixed-slots")',
-      '!isOn(options, "fixed-slots")',
-    ],
+    ["it stays on when blocks are reused", 'allocated first", keeps: [', 'allocated first", keeps: ["reuse", '],
   ],
   symmetry: [
     [

@@ -29,6 +29,7 @@ export function alikeSpawns(program: Program, itemsAreAlike: boolean): Spawn[][]
   const everywhere = program.procedures.flatMap((procedure) => allStatements(procedure.body));
   const asksForNumber = (statement: Statement): boolean =>
     !hasTrait(statement.site, "impartial") &&
+    statement.site.origin !== "thread" &&
     operandsOf(statement).some((operand) => somePart(operand, ({ kind }) => kind === "self"));
   if (spawns.length < 2 || everywhere.some(asksForNumber) || backwardJumps(allStatements(body)).length > 0) return [];
 

@@ -44,13 +44,13 @@ export function spinInput(model: Model, property: Property, fair: boolean): Spin
   // A hand-written claim, like a formula with X, may count steps, which the reduction leaves out.
   const formula = formulaFor(model, property);
   const countsSteps = formula ? usesNext(formula) : claim !== undefined;
-  const fairRendezvous = fair && /\bchan\b/.test(text);
   const lacksChannels = /\bchan\b/.test(text) && !text.includes("] of {");
   const names = new Names();
   return {
     text: names.disguise(pieces.join("") + text.slice(done)) + (lacksChannels ? SOME_CHANNEL : ""),
     names,
-    allowsReduction: !countsSteps && !fairRendezvous && !OBSERVERS.test(text.replace(/\bmtype:/g, "")),
+    // With its reduction on, `pan` misses fair cycles, with channels and without.
+    allowsReduction: !countsSteps && !fair && !OBSERVERS.test(text.replace(/\bmtype:/g, "")),
     statementAt: (number) => statements.get(number),
   };
 }

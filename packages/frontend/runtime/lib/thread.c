@@ -76,7 +76,7 @@ int pthread_detach(pthread_t thread) {
 }
 
 void *__c2pml_join_thread(pthread_t thread) {
-  if (USES(pthread_self) || USES(thrd_current)) MISUSE_UNLESS((int)thread != __c2pml_self(), "the thread joins itself");
+  MISUSE_UNLESS((int)thread != __c2pml_self(), "the thread joins itself");
   if (TRACKS_IDS) {
     CHECK_ID(thread);
     ATOMICALLY(

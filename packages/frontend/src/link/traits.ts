@@ -9,7 +9,7 @@ const FUNCTIONS: Record<Trait, RegExp> = {
     /^(pthread_(create|join|key_create|sigmask|\w*attr_\w+)|thrd_join|tss_create|sig\w+|clock_gettime|gettimeofday|time(spec_get)?|(clock_)?nanosleep)$/,
   synchronizes: /^(pthread_(mutex|cond|rwlock|spin|barrier)|sem|mtx|cnd)_/,
   initializes: /^(pthread_(mutex|cond|rwlock|spin|barrier)|sem|mtx|cnd)_init$/,
-  impartial: /^(pthread_(mutex|cond|rwlock|barrier|spin|once)|sem_|mtx_|cnd_|call_once)/,
+  impartial: /^(pthread_(mutex|cond|rwlock|barrier|spin|once)|sem_|mtx_|cnd_|call_once|(pthread|thrd)_(join|exit)$)/,
   joins: /^(pthread|thrd)_join$/,
   "validates-time": /^__c2pml_is_(time|duration)$/,
 };

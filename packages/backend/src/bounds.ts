@@ -12,3 +12,8 @@ export function boundOf({ bounds }: ModelOptions, name: string, initial: number,
 export function doubtBound(options: ModelOptions): Bound {
   return boundOf(options, "doubt", 0, 2, 1);
 }
+
+/** Above 0, a replay is given the model's addresses although no branch is known to depend on them. */
+export function placesBound(options: ModelOptions): Bound {
+  return boundOf(options, "places", 0, 1, 1);
+}

@@ -190,11 +190,11 @@ describe("linking", () => {
     expect(namesOf(program)).toEqual(["in_own", "f", "used"]);
   });
 
-  test("the thread epilogue is there only if keys are", () => {
+  test("the thread epilogue is there only if a key can have a value", () => {
     const program = (body: string): Program =>
       compiled(`#include <pthread.h>\nint main(void) { pthread_key_t key; ${body} }`);
     expect(program("").threadEpilogue).toBeUndefined();
-    expect(program("pthread_key_create(&key, 0);").threadEpilogue).toBeDefined();
+    expect(program("pthread_key_create(&key, 0); pthread_setspecific(key, &key);").threadEpilogue).toBeDefined();
   });
 });
 

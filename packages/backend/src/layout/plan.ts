@@ -14,7 +14,7 @@ import { leavesOf } from "../analysis/leaves.ts";
 import { gcd, overlaps } from "../analysis/offsets.ts";
 import { allocationOf, globalOf, joinValues, MIXED, NOTHING, type MemoryObject } from "../analysis/value.ts";
 import type { Values } from "../analysis/values.ts";
-import { boundOf } from "../bounds.ts";
+import { boundOf, placesBound } from "../bounds.ts";
 import { choosesOrders, orderedObjects } from "../cells/order.ts";
 import { initialize, Storage } from "../cells/storage.ts";
 import type { Fact, Pass } from "../pass.ts";
@@ -42,7 +42,7 @@ export const layout: Pass = {
     const { program, config: options } = unit;
     const [values, often, storage] = [unit.get(VALUES), unit.get(FREQUENCIES), new Storage(unit.site)];
     const [survey, addresses] = [new Survey(program, values), findAddressUses(program, values, often)];
-    if (addresses.bits || choosesOrders(options))
+    if (addresses.bits || choosesOrders(options) || placesBound(options).size > 0)
       survey.showPlaces([...orderedObjects(addresses, options), ...addresses.inFormula]);
     const skew = addresses.bits ? (options.skew ?? 1) : 0;
     const context = { options, often, threads: unit.get(THREADS).count, survey, values, skew };

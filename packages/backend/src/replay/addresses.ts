@@ -1,7 +1,7 @@
 /**
  * Gives a replay the addresses that the model's run had, where the program can tell. Each object is at the model's
  * address, so hashes and masks come out alike. Where the run chose another order for two objects than those addresses
- * have, comparing or subtracting them is turned round, as it is in the model (memory/order.ts).
+ * have, comparing or subtracting them is turned round, as it is in the model (cells/order.ts).
  */
 
 import * as ir from "@c2pml/ir";

@@ -163,7 +163,10 @@ export class Stage {
     for (const object of ending)
       if (!machine.memory.blockAt(machine.memory.locate(object)[0])) this.freed(thread, object, site);
     if (operation.kind !== "return") this.assigned(thread, operation, frame, site);
-    if (this.journal.length === before && isNoteworthy(operation, !caller)) note({ kind: "step" });
+    if (this.journal.length === before && isNoteworthy(operation, !caller, this.resumed === site.statement))
+      note({ kind: "step" });
+    if (operation.kind === "return" && caller) this.resumed = caller.code.operations[caller.place - 1].site.statement;
+    else if (this.resumed !== site.statement || operation.kind === "jump") this.resumed = undefined;
     if (operation.kind === "return" && caller) this.assigned(thread, caller.code.operations[caller.place - 1], caller);
     return undefined;
   }

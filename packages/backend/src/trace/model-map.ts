@@ -3,12 +3,14 @@
 import * as ir from "@c2pml/ir";
 import type { Procedure, Program, Site, Statement } from "@c2pml/ir";
 import type * as promela from "@c2pml/promela";
+import { placesBound } from "../bounds.ts";
 import { limitName } from "../cells/lower.ts";
 import { noteOf } from "../cells/notes.ts";
 import type { Temporal } from "../checks/temporal.ts";
 import type { Config } from "../config.ts";
 import type { Emitted, Origin } from "../emit/model.ts";
 import type { Layout } from "../layout/layout.ts";
+import { Divergence } from "../replay/director.ts";
 import { replay } from "../replay/replay.ts";
 import type { Script } from "../replay/script.ts";
 import { isAssertion } from "../simplify/tidy.ts";
@@ -82,12 +84,19 @@ export class ModelMap implements SourceMap {
     return { outcome: "violation", ...finding };
   }
 
-  tell(run: ModelRun): Story {
+  tell(run: ModelRun): Story | BoundReached {
     const { source, config, temporal } = this.parts;
     const finding = this.classify(run);
-    if (finding.outcome === "bound") throw new Error("a run that meets a bound has no story");
+    if (finding.outcome === "bound") return finding;
     if (run.isTail) return { ...finding, events: [], waiting: [] };
-    return replay(source, config, this.scriptOf(run, finding), temporal);
+    try {
+      return replay(source, config, this.scriptOf(run, finding), temporal);
+    } catch (error) {
+      // A pointer can be put together from the bytes of several, and where that leads depends on where the objects lie.
+      const mayHelp = this.parts.layout.regions.some(({ exposed, placed }) => exposed && !placed);
+      if (!(error instanceof Divergence) || !mayHelp) throw error;
+      return { outcome: "bound", description: "the addresses of the objects", ...placesBound(config) };
+    }
   }
 
   unreached(never: readonly ModelPosition[], byProcess: Parameters<SourceMap["unreached"]>[1]): Unreached[] {

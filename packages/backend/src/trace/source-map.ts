@@ -9,7 +9,7 @@ export interface SourceMap {
   /** What a counterexample of the model claims of the program, if anything. */
   classify(run: ModelRun): (Finding & { readonly outcome: "violation" }) | BoundReached;
   /** Runs a violation again on the program itself. Throws if the program does not fail, which is a fault of ours. */
-  tell(run: ModelRun): Story;
+  tell(run: ModelRun): Story | BoundReached;
   /** What the program printed, if the `printf` at this position is its own. One character stands for one byte. */
   printed(
     position: ModelPosition,

@@ -101,7 +101,7 @@ async function runC(
   const compiled = limits.pace(() => compileInput(input, options));
   const subject = limits.hold(() => subjectOf(compiled, options, { calls: "inline", simulation: true }));
   const growing = new GrowingModel(subject);
-  const { result, finding } = await growing.explore((model) => {
+  const { result, found: story } = await growing.explore((model) => {
     transcript.restart();
     return runner(model, (position, { values }) => {
       const printed = growing.generated.sourceMap.printed(position, values);
@@ -109,9 +109,9 @@ async function runC(
     });
   }, limits);
   const { doubt } = growing;
-  if (doubt && !finding) return [{ verdict: "inconclusive", reason: doubt.reason }, result.steps, compiled.warnings];
-  const { sourceMap, text } = growing.generated;
-  const tell = (found: Counterexample): Violation => limits.hold(() => violationFromStory(sourceMap.tell(found), text));
+  if (doubt && !story) return [{ verdict: "inconclusive", reason: doubt.reason }, result.steps, compiled.warnings];
+  const { text } = growing.generated;
+  const tell = (): Violation => limits.hold(() => violationFromStory(story!, text));
   return [endingOf(result, options, tell), result.steps, compiled.warnings];
 }
 

@@ -45,12 +45,12 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
     async pursue(searcher) {
       const fair = wanted.kind === "progress" || options.fair;
       const { limits } = searcher;
-      const { result } = await growing.explore((model) => searcher.search(model, wanted, fair), limits);
+      const { result, found } = await growing.explore((model) => searcher.search(model, wanted, fair), limits);
       const { text, sourceMap } = growing.generated;
       const stats = result.statistics;
       if (result.verdict === "violated") {
         const scene = { model: text, bounds: growing.bounds };
-        const violation = limits.hold(() => violationFromStory(sourceMap.tell(result.counterexample), text, property));
+        const violation = limits.hold(() => violationFromStory(found!, text, property));
         return { verdict: "violated", violation, scene, stats };
       }
       if (result.verdict === "inconclusive") return { verdict: "inconclusive", doubt: searcher.explain(result), stats };

@@ -4,7 +4,7 @@
  * Runs that meet it are then dropped, so that the others can still show a violation, but nothing can be verified.
  */
 
-import { generate, type BoundReached, type Finding, type GeneratedModel } from "@c2pml/backend";
+import { generate, type BoundReached, type Finding, type GeneratedModel, type Story } from "@c2pml/backend";
 import type { Counterexample, Limits, Property } from "@c2pml/checker";
 import { parsePromela, type Model } from "@c2pml/promela";
 import { DiagnosticError, placeOf } from "@c2pml/source";
@@ -49,17 +49,33 @@ export class GrowingModel {
     return this.generated.property === "claim" ? { kind: "claim", name: "property" } : { kind: "safety" };
   }
 
-  /** Runs `attempt` until it meets no bound. There is a finding exactly if its result has a counterexample. */
-  async explore<Result extends object>(
+  /** Runs `attempt` until it meets no bound. There is a story exactly if its result has a counterexample. */
+  explore<Result extends object>(
     attempt: (model: Model) => Promise<Result>,
     limits: Limits,
-  ): Promise<{ result: Result; finding?: Finding }> {
+  ): Promise<{ result: Result; found?: Story }> {
+    return this.grow(attempt, limits, (run) => this.generated.sourceMap.tell(run));
+  }
+
+  /** The same, where a violation will not be shown and so need not be replayed. */
+  size<Result extends object>(
+    attempt: (model: Model) => Promise<Result>,
+    limits: Limits,
+  ): Promise<{ result: Result; found?: Finding }> {
+    return this.grow(attempt, limits, (run) => this.generated.sourceMap.classify(run));
+  }
+
+  private async grow<Result extends object, Found extends { readonly outcome: "violation" }>(
+    attempt: (model: Model) => Promise<Result>,
+    limits: Limits,
+    read: (run: Counterexample) => Found | BoundReached,
+  ): Promise<{ result: Result; found?: Found }> {
     for (;;) {
       const result = await attempt(limits.hold(() => this.model)).catch(blameOurselves);
       if (!("counterexample" in result)) return { result };
-      const told = this.generated.sourceMap.classify(result.counterexample as Counterexample);
-      if (told.outcome === "violation") return { result, finding: told };
-      this.raise(told, limits);
+      const found = limits.hold(() => read(result.counterexample as Counterexample));
+      if (found.outcome === "violation") return { result, found };
+      this.raise(found, limits);
     }
   }
 

@@ -21,14 +21,11 @@ export async function sizedModel(subject: Subject, { signal, onProgress }: Contr
   const searcher = new Searcher({ maxStates: SIZING_STATES, threads: 1, signal, onProgress });
   searcher.task = "finding the model's sizes";
   const trial = new GrowingModel(subject);
-  const { result, finding } = await trial.explore(
-    (model) => searcher.search(model, trial.firstProperty),
-    searcher.limits,
-  );
+  const { result, found } = await trial.size((model) => searcher.search(model, trial.firstProperty), searcher.limits);
 
   const caveat = "where a size is too small, an assertion of the model fails";
   const doubts = [
-    finding && `the program has a violation (${finding.kind}), which verify shows; sizes come from the runs before it`,
+    found && `the program has a violation (${found.kind}), which verify shows; sizes come from the runs before it`,
     result.verdict === "inconclusive" && `sizes come from the first ${SIZING_STATES} states; ${caveat}`,
     trial.doubt && `${trial.doubt.reason}; there an assertion of the model fails`,
   ];

@@ -17,6 +17,7 @@ import { Linker, type Definition } from "./link/linker.ts";
 import { Reach } from "./link/reach.ts";
 import { globalOf, procedureOf } from "./link/references.ts";
 import { settleSeeds } from "./link/seeds.ts";
+import type { MemoryOptions } from "./memory.ts";
 import { BUNDLED_HEADERS } from "./runtime.ts";
 import { tooDeep } from "./syntax/pieces.ts";
 import { withoutUnused } from "./syntax/unused.ts";
@@ -26,12 +27,10 @@ export interface FileOptions extends Omit<PreprocessOptions, "language" | "bundl
   readonly dialect?: Dialect;
 }
 
-export interface CompileOptions extends FileOptions, Pick<PreprocessOptions, "read"> {
+export interface CompileOptions extends FileOptions, MemoryOptions, Pick<PreprocessOptions, "read"> {
   /** Replaces the common options for one file. */
   readonly optionsFor?: (file: SourceFile) => FileOptions | undefined;
   readonly checkOverflow?: boolean;
-  /** The memory model has store buffers, so an atomic access must not be a fence by the way. */
-  readonly buffersStores?: boolean;
   /** C expressions over globals, each of which becomes one of `Program.conditions`. */
   readonly conditions?: readonly Span[];
 }
@@ -49,7 +48,7 @@ export function compile(files: readonly SourceFile[], options: CompileOptions = 
 }
 
 function link(files: readonly SourceFile[], options: CompileOptions): Program {
-  const linker = new Linker(options.checkOverflow ?? false, options.buffersStores ?? false);
+  const linker = new Linker(options.checkOverflow ?? false, options);
   const systemDirectories = new Set(["/usr/include", "/usr/lib/gcc"]);
   const compiled = files.map((file) => {
     if (/\.(cpp|cc|cxx|c\+\+|hpp)$/i.test(file.path))

@@ -4,7 +4,7 @@ import type { Span } from "@c2pml/source";
 import { addressOf, binary, cast, constant, not, offset, temporary, variable } from "./build.ts";
 import type { Expression, Variable } from "./expressions.ts";
 import type { Global, Label, Local, Procedure } from "./program.ts";
-import type { Bound, MemoryOrder, Primitive, Site, Statement, ViolationKind } from "./statements.ts";
+import type { AtomicForm, Bound, MemoryOrder, Primitive, Site, Statement, ViolationKind } from "./statements.ts";
 import { INT, VOID, pointerTo, sizeOf, type ScalarType, type Type } from "./types.ts";
 
 /** A zeroed global of the model's own, with these dimensions. */
@@ -179,8 +179,8 @@ export class Code {
     );
   }
 
-  atomic(write: () => void, site?: Site): void {
-    this.add({ kind: "atomic", body: this.block(write), site: site ?? this.site });
+  atomic(write: () => void, site?: Site, form: AtomicForm = { form: "step" }): void {
+    this.add({ kind: "atomic", ...form, body: this.block(write), site: site ?? this.site });
   }
 
   label(label: Label, site = this.site): void {

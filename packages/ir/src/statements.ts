@@ -6,7 +6,7 @@
 import type { Span } from "@c2pml/source";
 import type { Expression } from "./expressions.ts";
 import type { Origin } from "./origin.ts";
-import type { Label, Local } from "./program.ts";
+import type { Global, Label, Local } from "./program.ts";
 import type { Type } from "./types.ts";
 
 export type Statement = Instruction | Control;
@@ -129,6 +129,8 @@ export interface Release extends Access {
 export interface Fence extends Located {
   readonly kind: "fence";
   readonly order: MemoryOrder;
+  /** It stands for what a store buffer does by the way, and orders nothing in C. */
+  readonly implied?: boolean;
 }
 
 /**
@@ -263,12 +265,14 @@ export interface Unsupported extends Located {
 }
 
 /**
- * Stands for an access without making it; only passes add one. `access` checks the address. The others find data races:
+ * Stands for an access without making it. `access`, which only passes add, checks the address. Where races are checked,
+ * the library says what it orders: all that happens before a `give` happens before each later `take` of the same address.
+ * The others find data races:
  * a thread announces the plain access that it will make next, and any access collides with an announced one.
  */
 export interface Probe extends Access {
   readonly kind: "probe";
-  readonly purpose: "access" | "announce" | "retract" | "collide";
+  readonly purpose: "access" | "give" | "take" | "announce" | "retract" | "collide";
   readonly size: number;
   readonly write: boolean;
 }
@@ -334,14 +338,19 @@ export interface Exit extends Located {
   readonly value?: Expression;
 }
 
-/**
- * One indivisible step and a full fence: a read-modify-write, or a piece of the library. Its body always ends, and
- * calls only library procedures.
- */
-export interface Atomic extends Located {
-  readonly kind: "atomic";
-  readonly body: Statement[];
-}
+/** Statements between which no other thread runs. The body always ends, and calls only library procedures. */
+export type Atomic = Located & { readonly kind: "atomic"; readonly body: Statement[] } & AtomicForm;
+
+export type AtomicForm =
+  /**
+   * A read-modify-write: a load and then, perhaps, a store to the same place, each of which carries `order`. One that
+   * does not store, as a compare-and-swap may not, is a load with the order `failure`.
+   */
+  | { readonly form: "update"; readonly order: MemoryOrder; readonly failure?: MemoryOrder }
+  /** The user's sections order each other as a lock would. The library's order only what their probes hand over. */
+  | { readonly form: "section" }
+  /** It means nothing but that it is indivisible. */
+  | { readonly form: "step" };
 
 /**
  * A harness call starts or ends. The body runs as one step and updates the monitor. It touches only ghost globals and
@@ -354,6 +363,8 @@ export interface Observe extends Located {
   readonly call: HarnessCall;
   /** On return: the function's value, then what it wrote to its result parameter (0 if it did not succeed). */
   readonly result: readonly Expression[];
+  /** On a call: an `int` ghost that memory first sets, a bit for each call whose return happens before this start. */
+  readonly precedents?: Global;
   readonly body: Statement[];
 }
 

@@ -331,7 +331,7 @@ class ModelWriter implements Surroundings {
         site,
       };
     });
-    if (stores.length > 0) entry.body.unshift({ kind: "atomic", body: stores, site });
+    if (stores.length > 0) entry.body.unshift({ kind: "atomic", form: "step", body: stores, site });
   }
 
   private watchdog(halted: Global): promela.Proctype {

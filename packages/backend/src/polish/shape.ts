@@ -193,7 +193,8 @@ class Shaper {
     const statements = block.splice(0);
     for (let index = 0; index < statements.length; index++) {
       const end = this.runEnd(statements, index);
-      if (end > index) block.push({ kind: "atomic", body: statements.slice(index, end), site: statements[index].site });
+      if (end > index)
+        block.push({ kind: "atomic", form: "step", body: statements.slice(index, end), site: statements[index].site });
       const boundary = statements[(index = end)];
       if (!boundary || (boundary.kind === "yield" && !boundary.progress && !boundary.idle)) continue;
       for (const inner of ir.blocksOf(boundary)) this.group(inner);

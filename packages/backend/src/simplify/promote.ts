@@ -94,7 +94,7 @@ export function promote(procedure: Procedure, pins: boolean): boolean {
 
 /** What a store does for the order of other stores, which has to stay when the store itself goes. */
 export function fenceOf({ order, site }: Store): Statement[] {
-  return order === "plain" || order === "relaxed" ? [] : [{ kind: "fence", order, site }];
+  return order === "plain" || order === "relaxed" ? [] : [{ kind: "fence", order, implied: true, site }];
 }
 
 function findCandidates({ body }: Procedure): Map<Local, Candidate> {

@@ -42,7 +42,7 @@ function structureSections({ body }: Procedure): void {
           : -1;
       const opening = block[start];
       if (opening?.kind === "section" && opening.edge === "begin" && fits(block.slice(start + 1)))
-        block.push({ kind: "atomic", body: block.splice(start).slice(1), site: opening.site });
+        block.push({ kind: "atomic", form: "section", body: block.splice(start).slice(1), site: opening.site });
       else block.push(statement);
     }
   };

@@ -139,7 +139,7 @@ function defer({ body }: Procedure, movers: MoverTable, rules: Deferral): void {
     } else {
       // One compound statement, so that no yield comes between the event and the access.
       const parts = isBlocking(statement) ? [statement, ...settled] : [...settled, statement];
-      const joint: Statement = { kind: "atomic", body: parts, site: statement.site };
+      const joint: Statement = { kind: "atomic", form: "step", body: parts, site: statement.site };
       const mover = movers.of(statement);
       movers.set(joint, mover === "right" ? mover : "neither");
       block.push(joint);

@@ -169,7 +169,7 @@ function lowerThreads(program: Program, options: ThreadOptions): Threads {
   const end = (value: Expression | undefined, root: Procedure, out: Code): void => {
     const self: Expression = { kind: "self", type: INT };
     if (resultsMatter) out.set(results, [self], value ?? 0);
-    out.add({ kind: "fence", order: "seq_cst", site: out.site });
+    out.add({ kind: "fence", order: "seq_cst", implied: true, site: out.site });
     out.site = { ...out.site, role: "thread-end" };
     if (root.origin === "harness" && root !== entry && ownJoins.length > 0) out.set(ended, [], plus(out.get(ended), 1));
     else out.set(states, [self], ENDED);

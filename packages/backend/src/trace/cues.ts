@@ -83,9 +83,9 @@ function cueKindOf(statement: Statement, values: Values): Cue["kind"] | undefine
   if (statement.kind === "probe")
     return statement.purpose === "access"
       ? "operation"
-      : statement.purpose === "collide"
-        ? undefined
-        : statement.purpose;
+      : statement.purpose === "announce" || statement.purpose === "retract"
+        ? statement.purpose
+        : undefined;
   if (statement.kind === "call") return ir.calleeOf(statement)!.origin === "monitor" ? undefined : "call";
   if (statement.kind === "exit") return "exit";
   if (!CUED.has(statement.kind) || isGhostAccess(statement, values)) return undefined;

@@ -29,6 +29,14 @@ int pthread_barrier_destroy(pthread_barrier_t *barrier) {
   return 0;
 }
 
+/* A thread takes from a word of its own as it leaves, since by then the barrier may be in its next round, or gone. */
+static int farewells[31];
+
+static void see_off(int waiters) {
+  for (int index = 0; index < 31; index++)
+    if (waiters >> index & 1) GIVE(farewells[index]);
+}
+
 int pthread_barrier_wait(pthread_barrier_t *barrier) {
   int role = 0;
   ATOMICALLY(
@@ -36,12 +44,16 @@ int pthread_barrier_wait(pthread_barrier_t *barrier) {
     if (++barrier->__arrived < barrier->__parties) {
       barrier->__waiters |= THIS_THREAD;
       __c2pml_asleep |= THIS_THREAD;
+      GIVE(barrier->__arrived);
     } else {
+      int waiters = __c2pml_tracks_order() ? barrier->__waiters : 0;
+      TAKE(barrier->__arrived);
       __c2pml_asleep &= ~barrier->__waiters;
       barrier->__arrived = barrier->__waiters = 0;
       role = PTHREAD_BARRIER_SERIAL_THREAD;
+      if (__c2pml_tracks_order()) see_off(waiters);
     }
   );
-  if (!role) SLEEP_UNTIL_WOKEN();
+  if (!role) SLEEP_UNTIL_WOKEN(), TAKE(farewells[__c2pml_self() - 1]);
   return role;
 }

@@ -35,6 +35,7 @@ static int withdraw(pthread_cond_t *condition) {
   ATOMICALLY(
     if (__c2pml_asleep & THIS_THREAD) {
       wake(condition, THIS_THREAD);
+      GIVE(condition->__waiters);
       signalled = 0;
     }
   );
@@ -54,8 +55,10 @@ int __c2pml_static_pthread_cond_init(pthread_cond_t *condition, const pthread_co
   return pthread_cond_init(condition, attributes);
 }
 
+/* It comes after those that timed out, which have not yet taken the mutex again. */
 int pthread_cond_destroy(pthread_cond_t *condition) {
   ATOMICALLY(
+    TAKE(condition->__waiters);
     CHECK_ALIVE(condition);
     MISUSE_UNLESS(!condition->__waiters, "the condition variable is destroyed while a thread waits on it");
     condition->__destroyed = 1;

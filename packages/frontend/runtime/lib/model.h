@@ -19,5 +19,12 @@ int __c2pml_any_of(int threads);
 /* Where the condition fails the model cannot follow the program: the run ends, and a clean search is inconclusive. */
 #define GIVE_UP_UNLESS(condition, reason) (__c2pml_limit(condition, reason), __VERIFIER_assume(condition))
 
+/*
+ * What happens before a GIVE happens before each later TAKE of the same `int`. Nothing else in the library orders
+ * anything, but for `__c2pml_acquire` and `__c2pml_release`, which take and give. Both vanish unless races are checked.
+ */
+#define GIVE(word) __c2pml_give((int *)&(word))
+#define TAKE(word) __c2pml_take((int *)&(word))
+
 /* One indivisible step. */
 #define ATOMICALLY(...) __c2pml_atomic(({ __VA_ARGS__ }))

@@ -63,7 +63,7 @@ int pthread_mutex_trylock(pthread_mutex_t *mutex) {
   int status = 0;
   ATOMICALLY(
     MISUSE_UNLESS(!mutex->__destroyed, "the mutex is locked after it was destroyed");
-    if (!mutex->__owner) mutex->__owner = __c2pml_self();
+    if (!mutex->__owner) TAKE(mutex->__owner), mutex->__owner = __c2pml_self();
     else if (mutex->__kind == PTHREAD_MUTEX_RECURSIVE && HELD_BY_ME(mutex)) mutex->__depth++;
     else status = EBUSY;
   );

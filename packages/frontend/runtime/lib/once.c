@@ -6,12 +6,13 @@
 #define RUNNING 1
 #define DONE 2
 
-static void give_up(void *once) { ATOMICALLY(*(int *)once = FRESH;); }
+static void give_up(void *once) { ATOMICALLY(*(int *)once = FRESH; GIVE(*(int *)once);); }
 
 int pthread_once(int *once, void (*routine)(void)) {
   int state;
   ATOMICALLY(
     state = __c2pml_await_change(once, RUNNING);
+    TAKE(*once);
     if (state == FRESH) *once = RUNNING;
   );
   if (state != FRESH) return 0;
@@ -22,6 +23,6 @@ int pthread_once(int *once, void (*routine)(void)) {
   } else {
     routine();
   }
-  ATOMICALLY(*once = DONE;);
+  ATOMICALLY(*once = DONE; GIVE(*once););
   return 0;
 }

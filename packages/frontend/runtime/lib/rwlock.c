@@ -12,7 +12,9 @@
 #define WRITTEN_BY_ME (WRITING | THIS_THREAD)
 #define CHECK_ALIVE(lock) MISUSE_UNLESS(!(lock)->__destroyed, "the read-write lock is used after it was destroyed")
 
+/* A writer hands over to everybody through `__holders`, and a reader only to writers, through `__twice`. */
 static void add_reader(pthread_rwlock_t *lock) {
+  TAKE(lock->__holders);
   CHECK_ALIVE(lock);
   if (!(lock->__holders & THIS_THREAD)) {
     lock->__holders |= THIS_THREAD;
@@ -25,6 +27,8 @@ static void add_reader(pthread_rwlock_t *lock) {
 }
 
 static void add_writer(pthread_rwlock_t *lock) {
+  TAKE(lock->__holders);
+  TAKE(lock->__twice);
   CHECK_ALIVE(lock);
   lock->__holders = WRITTEN_BY_ME;
 }
@@ -114,9 +118,12 @@ int pthread_rwlock_clockwrlock(pthread_rwlock_t *lock, clockid_t clock, const st
 int pthread_rwlock_unlock(pthread_rwlock_t *lock) {
   ATOMICALLY(
     MISUSE_UNLESS(lock->__holders & THIS_THREAD, "the thread unlocks a read-write lock that it does not hold");
+    int writes = __c2pml_tracks_order() && (lock->__holders & WRITING);
     if (lock->__thrice & THIS_THREAD) lock->__thrice &= ~THIS_THREAD;
     else if (lock->__twice & THIS_THREAD) lock->__twice &= ~THIS_THREAD;
     else lock->__holders &= ~WRITTEN_BY_ME;
+    if (writes) GIVE(lock->__holders);
+    else GIVE(lock->__twice);
   );
   return 0;
 }

@@ -23,7 +23,7 @@ static int try_to_take(sem_t *semaphore) {
     CHECK_OPEN(semaphore);
     value = semaphore->__value;
     CHECK_ALIVE(value);
-    if (value) semaphore->__value = value - 1;
+    if (value) TAKE(semaphore->__value), semaphore->__value = value - 1;
   );
   return value != 0;
 }
@@ -50,6 +50,7 @@ int sem_wait(sem_t *semaphore) {
   ATOMICALLY(
     int value = __c2pml_await_change(&semaphore->__value, 0);
     CHECK_ALIVE(value);
+    TAKE(semaphore->__value);
     semaphore->__value = value - 1;
   );
   return 0;
@@ -77,7 +78,7 @@ int sem_post(sem_t *semaphore) {
     CHECK_OPEN(semaphore);
     value = semaphore->__value;
     CHECK_ALIVE(value);
-    if (value < LARGEST) semaphore->__value = value + 1;
+    if (value < LARGEST) semaphore->__value = value + 1, GIVE(semaphore->__value);
   );
   return value < LARGEST ? 0 : failure(EOVERFLOW);
 }

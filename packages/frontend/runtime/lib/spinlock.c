@@ -35,6 +35,7 @@ int pthread_spin_lock(pthread_spinlock_t *lock) {
   ATOMICALLY(
     int word = __c2pml_await_bits((int *)lock, HELD, 0);
     CHECK_ALIVE(word);
+    TAKE(*lock);
     *lock = HELD_BY_ME;
   );
   return 0;
@@ -44,7 +45,7 @@ int pthread_spin_trylock(pthread_spinlock_t *lock) {
   int status = 0;
   ATOMICALLY(
     CHECK_ALIVE(*lock);
-    if (*lock == FREE) *lock = HELD_BY_ME;
+    if (*lock == FREE) TAKE(*lock), *lock = HELD_BY_ME;
     else status = EBUSY;
   );
   return status;
@@ -54,6 +55,7 @@ int pthread_spin_unlock(pthread_spinlock_t *lock) {
   ATOMICALLY(
     MISUSE_UNLESS(*lock == HELD_BY_ME, "the thread unlocks a spin lock that it does not hold");
     *lock = FREE;
+    GIVE(*lock);
   );
   return 0;
 }

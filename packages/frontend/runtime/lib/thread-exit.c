@@ -31,6 +31,8 @@ static void finish(int is_main) {
     ATOMICALLY(
       if (is_main) main_has_ended = 1;
       is_last = --__c2pml_threads_started < 0 && main_has_ended;
+      GIVE(__c2pml_threads_started);
+      if (is_last) TAKE(__c2pml_threads_started);
     );
     if (is_last) __c2pml_program_epilogue();
   }

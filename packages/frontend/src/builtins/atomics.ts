@@ -12,7 +12,7 @@ import { NOTHING, integerValue, refuseFloating, valueOf, type MemoryPlace, type 
 import { convert } from "../lower/conversions.ts";
 import { BOOL, LONG, UNSIGNED_LONG, VOID_POINTER, integerOfSize, isComplete, sizeOf, spell } from "../types/types.ts";
 import { argument, conditionArgument, given, target, type Builtin, type Builtins, type Call } from "./builtin.ts";
-import { inOrder } from "./orders.ts";
+import { inFailureOrder, inOrder } from "./orders.ts";
 
 function object(call: Call): MemoryPlace {
   const place = target(call, 0);
@@ -46,13 +46,27 @@ function readModifyWrite(
   update: (old: readonly ir.Expression[], store: (scalars: readonly ir.Expression[]) => void) => void,
 ): readonly ir.Expression[] {
   const { cx, span } = call;
-  return inOrder(call, orderIndex, "both", (order) =>
-    cx.code.atomically(span, () => {
+  const lower = (order: ir.MemoryOrder, failure?: ir.MemoryOrder): readonly ir.Expression[] =>
+    cx.code.atomically(span, { form: "update", order, failure }, () => {
       const old = loadScalars(cx, place, span, order, true);
       update(old, (scalars) => storeScalars(cx, place, scalars, span, order, true));
       return old;
-    }),
+    });
+  if (call.name.startsWith("__sync_lock_test_and_set")) return lower("acquire");
+  if (call.name.startsWith("__sync")) return fenced(call, () => lower("seq_cst"));
+  const mayFail = call.name.includes("compare_exchange");
+  return inOrder(call, orderIndex, "both", (order) =>
+    mayFail ? inFailureOrder(call, orderIndex + 1, (failure) => lower(order, failure)) : lower(order),
   );
+}
+
+/** gcc makes a `__sync` builtin a full barrier. A store buffer is drained by the update itself. */
+function fenced<Result>(call: Call, lower: () => Result): Result {
+  if (!call.cx.linker.memory.tracksOrder) return lower();
+  fence(call, "seq_cst");
+  const result = lower();
+  fence(call, "seq_cst");
+  return result;
 }
 
 function load(call: Call): Value {

@@ -20,6 +20,14 @@ function lockOperation(kind: "acquire" | "release"): (call: Call) => Value {
   };
 }
 
+function handOver(purpose: "give" | "take"): (call: Call) => Value {
+  return (call) => {
+    const { address, text } = target(call, 0);
+    if (!call.cx.linker.memory.tracksOrder) return NOTHING;
+    return emit(call, { kind: "probe", purpose, address, text, size: ir.sizeOf(ir.INT), write: false });
+  };
+}
+
 function awaitUntil(call: Call, holds: (value: ir.Expression) => ir.Expression): Value {
   const { address, text } = target(call, 0);
   const value = ir.variable(ir.temporary(ir.INT));
@@ -28,7 +36,8 @@ function awaitUntil(call: Call, holds: (value: ir.Expression) => ir.Expression):
 }
 
 export const INTRINSIC_FORMS: Readonly<Record<string, SpecialForm>> = {
-  __c2pml_atomic: (cx, node) => cx.code.atomically(node.span, () => lowerValue(cx, syntaxArguments(node, 1)[0])),
+  __c2pml_atomic: (cx, node) =>
+    cx.code.atomically(node.span, { form: "section" }, () => lowerValue(cx, syntaxArguments(node, 1)[0])),
 };
 
 export const INTRINSICS: Builtins = {
@@ -48,6 +57,9 @@ export const INTRINSICS: Builtins = {
   __c2pml_thread_exit: (call) => emit(call, { kind: "exit", scope: "thread", value: argument(call, 0, VOID_POINTER) }),
   __c2pml_acquire: lockOperation("acquire"),
   __c2pml_release: lockOperation("release"),
+  __c2pml_give: handOver("give"),
+  __c2pml_take: handOver("take"),
+  __c2pml_tracks_order: ({ cx }) => integerValue(Number(!!cx.linker.memory.tracksOrder)),
   __c2pml_await_bits: (call) =>
     awaitUntil(call, (value) => ir.binary("==", ir.binary("&", value, argument(call, 1, INT)), argument(call, 2, INT))),
   __c2pml_await_change: (call) => awaitUntil(call, (value) => ir.binary("!=", value, argument(call, 1, INT))),

@@ -25,14 +25,13 @@ const STRENGTHS = {
   both: [["seq_cst"], ["acq_rel"], ["release"], ["acquire"]],
 } satisfies Record<string, ir.MemoryOrder[][]>;
 
-/** Lowers an operation with the order that an argument names, and gives its results. The `__sync` builtins take none. */
+/** Lowers an operation with the order that an argument names, and gives its results. */
 export function inOrder(
   call: Call,
   index: number,
   operation: keyof typeof STRENGTHS,
   lower: (order: ir.MemoryOrder) => readonly ir.Expression[] | void,
 ): readonly ir.Expression[] {
-  if (call.name.startsWith("__sync")) return lower("seq_cst") ?? [];
   const known = constantOf(given(call, index));
   if (known !== undefined) return lower(ORDERS[Number(known & ORDER_BITS)] ?? "seq_cst") ?? [];
 
@@ -52,4 +51,14 @@ export function inOrder(
     ),
   );
   return results.map(ir.variable);
+}
+
+/** The same for the order of a compare-and-swap that fails. One that is no constant is looked at only where it counts. */
+export function inFailureOrder(
+  call: Call,
+  index: number,
+  lower: (order: ir.MemoryOrder) => readonly ir.Expression[],
+): readonly ir.Expression[] {
+  const isLookedAt = call.cx.linker.memory.tracksOrder || constantOf(given(call, index)) !== undefined;
+  return isLookedAt ? inOrder(call, index, "load", lower) : lower("relaxed");
 }

@@ -13,6 +13,7 @@ import { Scope, derived, type Context } from "../lower/context.ts";
 import { lowerDeclaration } from "../lower/declarations.ts";
 import { LOWERING } from "../lower/forms.ts";
 import type { Flattened } from "../lower/initializers.ts";
+import type { MemoryOptions } from "../memory.ts";
 import { libraryFileOf, preprocessLibrary } from "../runtime.ts";
 import { parseFile, type ParsedBody, type ParsedFile } from "../syntax/parse.ts";
 import type { Attribute, TypeName } from "../syntax/tree.ts";
@@ -91,7 +92,7 @@ export class Linker {
 
   constructor(
     readonly checkOverflow: boolean,
-    readonly buffersStores: boolean,
+    readonly memory: MemoryOptions,
   ) {}
 
   /** Declares all that a file declares. Bodies and initializers wait until they are needed. */

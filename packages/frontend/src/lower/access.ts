@@ -2,6 +2,7 @@
 
 import * as ir from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
+import { VOLATILE } from "../syntax/tree.ts";
 import { leavesOf } from "../types/leaves.ts";
 import { decayed, isAtomic, isComplete, spell, unqualified, type IntegerType, type Type } from "../types/types.ts";
 import { copyObject, partOf, temporaryObject, type Located } from "./aggregates.ts";
@@ -10,11 +11,13 @@ import { NOTHING, refuseFloating, valueOf, type Context, type MemoryPlace, type 
 import { convert, narrow } from "./conversions.ts";
 import { pack, unpack, wordFor } from "./packing.ts";
 
-function orderOf(type: Type): ir.MemoryOrder {
-  return isAtomic(type) ? "seq_cst" : "plain";
+function orderOf({ linker }: Context, type: Type, { file }: Span): ir.MemoryOrder {
+  if (isAtomic(type)) return "seq_cst";
+  const isVolatile = type.qualifiers & VOLATILE && type.kind !== "record" && !file.bundled;
+  return isVolatile && linker.memory.relaxesVolatile ? "relaxed" : "plain";
 }
 
-export function read(cx: Context, place: Place | Value, span: Span, order = orderOf(place.type)): Value {
+export function read(cx: Context, place: Place | Value, span: Span, order = orderOf(cx, place.type, span)): Value {
   if (place.kind === "value") return place;
   if (place.known) return place.known;
   const type = decayed(place.type);
@@ -38,7 +41,13 @@ export function read(cx: Context, place: Place | Value, span: Span, order = orde
 }
 
 /** Converts and stores a value, and gives what the place then holds. */
-export function write(cx: Context, place: Place, given: Value, span: Span, order = orderOf(place.type)): Value {
+export function write(
+  cx: Context,
+  place: Place,
+  given: Value,
+  span: Span,
+  order = orderOf(cx, place.type, span),
+): Value {
   const value = convert(cx, given, place.type, span);
   if (value.type.kind === "floating") return refuseFloating(cx, span, value.type);
   if (place.kind === "local") {
@@ -93,7 +102,7 @@ export function loadScalars(
   inside = false,
 ): ir.Expression[] {
   const core = cx.linker.types.of(place.type);
-  const word = cx.linker.buffersStores && !inside && order !== "plain" && wordFor(core);
+  const word = wordFor(core, cx.linker.memory, !inside && order !== "plain", order !== "plain");
   if (word) return unpack(core, cx.code.load(word, place.address, place.text, span, order));
   return eachScalar(cx, place, span, inside || order === "plain", (type, { address, text }) =>
     cx.code.load(type, address, text, span, order),
@@ -109,7 +118,12 @@ export function storeScalars(
   inside = false,
 ): void {
   const core = cx.linker.types.of(place.type);
-  const word = cx.linker.buffersStores && !inside && order !== "plain" && order !== "seq_cst" && wordFor(core);
+  const word = wordFor(
+    core,
+    cx.linker.memory,
+    !inside && order !== "plain" && order !== "seq_cst",
+    isAtomic(place.type) || order !== "plain",
+  );
   if (word) return cx.code.store(place.address, pack(core, word, scalars), place.text, span, order);
   eachScalar(cx, place, span, inside || order === "plain", (_, { address, text }, index) =>
     cx.code.store(address, scalars[index], text, span, order),
@@ -129,5 +143,5 @@ function eachScalar<Result>(
   if (ir.sizeOf(core) > LARGEST_ATOMIC) fail(span, `an atomic object may have at most ${LARGEST_ATOMIC} bytes`);
   const leaves = leavesOf(core);
   const all = (): Result[] => leaves.map((leaf, index) => access(leaf.type, partOf(place, leaf), index));
-  return divisible || leaves.length < 2 ? all() : cx.code.atomically(span, all);
+  return divisible || leaves.length < 2 ? all() : cx.code.atomically(span, { form: "step" }, all);
 }

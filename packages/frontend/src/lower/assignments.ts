@@ -78,5 +78,7 @@ function modify(
     const updated = effect(() => write(cx, place, result, span));
     return givesOld ? old : updated;
   };
-  return wraps && place.kind === "memory" ? cx.code.atomically(span, step) : step();
+  return wraps && place.kind === "memory"
+    ? cx.code.atomically(span, { form: "update", order: "seq_cst" }, step)
+    : step();
 }

@@ -144,9 +144,9 @@ export class Code {
     this.branch(condition, this.block(lower), [], span);
   }
 
-  atomically<Result>(span: Span, lower: () => Result): Result {
+  atomically<Result>(span: Span, form: ir.AtomicForm, lower: () => Result): Result {
     let result!: Result;
-    this.out.atomic(() => (result = lower()), this.site(span));
+    this.out.atomic(() => (result = lower()), this.site(span), form);
     return result;
   }
 

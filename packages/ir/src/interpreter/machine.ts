@@ -343,9 +343,9 @@ export class Machine {
         this.leave(thread, operation.kind === "exit" ? thread.frames.length : 1, value);
         break;
       }
-      case "probe":
       case "primitive":
         throw new Error("a lowered program cannot be interpreted");
+      case "probe":
       case "yield":
       case "fence":
       case "label":

@@ -4,7 +4,7 @@ import { remembered } from "./collections.ts";
 import { addressOf, procedureAddress, variable } from "./build.ts";
 import type { Expression } from "./expressions.ts";
 import type { Global, Label, Local, Procedure, Program } from "./program.ts";
-import type { Site, Statement } from "./statements.ts";
+import type { Assign, Site, Statement } from "./statements.ts";
 import { forEachStatement, mapOperands, substitute, targetOf } from "./walk.ts";
 
 export interface CopyRules {
@@ -15,6 +15,8 @@ export interface CopyRules {
   copied?(copy: Statement, original: Statement): void;
 }
 
+type Writable<Form> = { -readonly [Name in keyof Form]: Form[Name] };
+
 /** The labels inside the body are replaced by new ones. Jumps out of it keep their targets. */
 export function copyBody(body: readonly Statement[], rules: CopyRules = {}): Statement[] {
   const labels = new Map<Label, Label>();
@@ -24,13 +26,16 @@ export function copyBody(body: readonly Statement[], rules: CopyRules = {}): Sta
   const replace = (part: Expression): Expression | undefined =>
     part.kind === "variable" && rules.local ? variable(rules.local(part.local)) : rules.expression?.(part);
   const copy = (original: Statement): Statement => {
-    const mapped = mapOperands(original, (operand) => substitute(operand, replace));
-    const made = { ...mapped, site: rules.site?.(original.site) ?? original.site };
+    const mapped = mapOperands(original, substitute, replace);
+    const made: Writable<Statement> = mapped === original ? { ...original } : mapped;
+    if (rules.site) made.site = rules.site(original.site);
     const target = targetOf(made);
-    if (target && rules.local) Object.assign(made, { target: rules.local(target) });
-    if ("label" in made) made.label = labels.get(made.label) ?? made.label;
-    if ("body" in made) made.body = made.body.map(copy);
-    if (made.kind === "if") [made.then, made.otherwise] = [made.then.map(copy), made.otherwise.map(copy)];
+    if (target && rules.local) (made as Writable<Assign>).target = rules.local(target);
+    if (made.kind === "goto" || made.kind === "label") made.label = labels.get(made.label) ?? made.label;
+    else if (made.kind === "if") {
+      made.then = made.then.map(copy);
+      made.otherwise = made.otherwise.map(copy);
+    } else if ("body" in made) made.body = made.body.map(copy);
     rules.copied?.(made, original);
     return made;
   };
@@ -40,7 +45,10 @@ export function copyBody(body: readonly Statement[], rules: CopyRules = {}): Sta
 /** Gives each local a new one in its place, the same each time. */
 export function renaming(change: (local: Local) => Partial<Local> = () => ({})): (local: Local) => Local {
   const locals = new Map<Local, Local>();
-  return (local) => remembered(locals, local, () => ({ ...local, ...change(local) }));
+  return (local) => {
+    if (!locals.has(local)) locals.set(local, Object.assign({ ...local }, change(local)));
+    return locals.get(local)!;
+  };
 }
 
 export function copyProcedure(procedure: Procedure): Procedure {

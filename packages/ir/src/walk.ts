@@ -1,34 +1,51 @@
-/** The generic ways through the IR. Passes are written with these, so that each names only the forms it cares about. */
+/**
+ * The generic ways through the IR. Passes are written with these, so that each names only the forms it cares about.
+ * They are most of what a translation does, so those that only look allocate nothing, and those that rewrite allocate
+ * only where something changes.
+ */
 
 import { binary, cast, offset, select, unary } from "./build.ts";
 import type { Expression } from "./expressions.ts";
 import type { Local, Procedure } from "./program.ts";
-import type { Acquire, Await, Load, Probe, Release, Source, Statement, Store } from "./statements.ts";
+import type { Acquire, Await, Load, Print, Probe, Release, Source, Statement, Store } from "./statements.ts";
 
 export type MemoryAccess = Load | Store | Await | Acquire | Release | Probe;
 
+/** Any statement, seen as one that may lack these. To read a field that is missing is quicker than to ask for it. */
+type Loose = Statement & { readonly address?: Expression; readonly target?: Local; readonly body?: Statement[] };
+
 export function isAccess(statement: Statement): statement is MemoryAccess {
-  return "address" in statement;
+  return (statement as Loose).address !== undefined;
 }
 
 /** The statement lists directly inside a statement. */
 export function blocksOf(statement: Statement): readonly Statement[][] {
   if (statement.kind === "if") return [statement.then, statement.otherwise];
-  return "body" in statement ? [statement.body] : NO_BLOCKS;
+  const { body } = statement as Loose;
+  return body ? [body] : NONE;
 }
 
-const NO_BLOCKS: readonly Statement[][] = [];
+const NONE: readonly never[] = [];
 
 /** Visits every statement in the order of the text, a compound one before its parts. */
-export function forEachStatement(body: readonly Statement[], visit: (statement: Statement) => void): void {
+export function forEachStatement(body: readonly Loose[], visit: (statement: Statement) => void): void {
   for (const statement of body) {
     visit(statement);
-    for (const block of blocksOf(statement)) forEachStatement(block, visit);
+    if (statement.kind === "if") {
+      forEachStatement(statement.then, visit);
+      forEachStatement(statement.otherwise, visit);
+    } else if (statement.body) forEachStatement(statement.body, visit);
   }
 }
 
-export function someStatement(body: readonly Statement[], test: (statement: Statement) => boolean): boolean {
-  return body.some((statement) => test(statement) || blocksOf(statement).some((block) => someStatement(block, test)));
+export function someStatement(body: readonly Loose[], test: (statement: Statement) => boolean): boolean {
+  for (const statement of body) {
+    if (test(statement)) return true;
+    if (statement.kind === "if") {
+      if (someStatement(statement.then, test) || someStatement(statement.otherwise, test)) return true;
+    } else if (statement.body && someStatement(statement.body, test)) return true;
+  }
+  return false;
 }
 
 export function allStatements(body: readonly Statement[]): Statement[] {
@@ -42,16 +59,31 @@ export function allStatements(body: readonly Statement[]): Statement[] {
  * replacements are not visited again.
  */
 export function rewrite(
-  body: Statement[],
+  body: Loose[],
   replace: (statement: Statement) => Statement | readonly Statement[] | undefined,
 ): void {
-  for (const statement of body.splice(0)) {
-    for (const block of blocksOf(statement)) rewrite(block, replace);
-    const replacement = replace(statement) ?? statement;
-    if ("kind" in replacement) body.push(replacement);
-    else for (const part of replacement) body.push(part);
+  /** The new block, once it can no longer be written over the old one. */
+  let rebuilt: Statement[] | undefined;
+  for (let index = 0; index < body.length; index++) {
+    const statement = body[index];
+    if (statement.kind === "if") {
+      rewrite(statement.then, replace);
+      rewrite(statement.otherwise, replace);
+    } else if (statement.body) rewrite(statement.body, replace);
+    const replacement = replace(statement);
+    if (replacement === undefined) rebuilt?.push(statement);
+    else if (isList(replacement)) {
+      rebuilt ??= body.slice(0, index);
+      for (const part of replacement) rebuilt.push(part);
+    } else if (rebuilt) rebuilt.push(replacement);
+    else body[index] = replacement;
   }
+  if (!rebuilt) return;
+  for (let index = 0; index < rebuilt.length; index++) body[index] = rebuilt[index];
+  body.length = rebuilt.length;
 }
+
+const isList = Array.isArray as (value: unknown) => value is readonly unknown[];
 
 /** Rebuilds each block outside `atomic` and `observe`: `place` puts a statement, and what goes with it, at the end. */
 export function insert(body: Statement[], place: (statement: Statement, block: Statement[]) => void): void {
@@ -74,90 +106,100 @@ export function calleeOf(statement: Statement): Procedure | undefined {
 
 /** The local that a statement writes. */
 export function targetOf(statement: Statement): Local | undefined {
-  return "target" in statement ? statement.target : undefined;
+  return (statement as Loose).target;
 }
 
-/** The statement with each of its own expressions mapped; the same object if none changed. Blocks are shared. */
-export function mapOperands<S extends Statement>(statement: S, map: (operand: Expression) => Expression): S {
-  let changed = false;
-  const mapped = withOperands(statement, (operand) => {
-    const result = map(operand);
-    changed ||= result !== operand;
-    return result;
-  });
-  return changed ? { ...statement, ...mapped } : statement;
+/** What a field of operands holds. A string is no operand, and a piece of a `print` has one inside it. */
+type Field = Expression | string | undefined | readonly (Expression | Print["pieces"][number])[];
+type Fields = Record<string, Field>;
+
+/** The fields that hold each statement's own expressions. */
+const OPERANDS: { readonly [Form in Statement as Form["kind"]]: readonly (keyof Form)[] } = {
+  assign: ["value"],
+  load: ["address"],
+  probe: ["address"],
+  store: ["address", "value"],
+  await: ["address", "condition"],
+  acquire: ["address", "owner"],
+  release: ["address", "owner"],
+  allocate: ["size", "contents", "alignment"],
+  free: ["pointer"],
+  call: ["callee", "arguments"],
+  spawn: ["callee", "arguments"],
+  join: ["thread"],
+  check: ["condition"],
+  assume: ["condition"],
+  limit: ["condition"],
+  if: ["condition"],
+  print: ["pieces"],
+  return: ["value"],
+  exit: ["value"],
+  observe: ["result"],
+  primitive: ["operands"],
+  yield: [],
+  fence: [],
+  choose: [],
+  section: [],
+  unsupported: [],
+  loop: [],
+  goto: [],
+  label: [],
+  atomic: [],
+};
+
+/** Visits the statement's own expressions. `context` is handed on, which spares the caller a closure. */
+export function forEachOperand<Context = undefined>(
+  statement: Statement,
+  visit: (operand: Expression, context: Context) => void,
+  context?: Context,
+): void {
+  for (const name of OPERANDS[statement.kind]) {
+    const field = (statement as unknown as Fields)[name];
+    if (typeof field !== "object") continue;
+    if (!isList(field)) visit(field, context!);
+    else for (const item of field) if (typeof item !== "string") visit("format" in item ? item.value : item, context!);
+  }
 }
 
 export function operandsOf(statement: Statement): Expression[] {
   const operands: Expression[] = [];
-  withOperands(statement, (operand) => {
-    operands.push(operand);
-    return operand;
-  });
+  forEachOperand(statement, (operand) => operands.push(operand));
   return operands;
 }
 
-function withOperands(statement: Statement, map: (operand: Expression) => Expression): Partial<Statement> | undefined {
-  switch (statement.kind) {
-    case "assign":
-      return { value: map(statement.value) };
-    case "load":
-    case "probe":
-      return { address: map(statement.address) };
-    case "store":
-      return { address: map(statement.address), value: map(statement.value) };
-    case "await":
-      return { address: map(statement.address), condition: map(statement.condition) };
-    case "acquire":
-    case "release":
-      return { address: map(statement.address), owner: map(statement.owner) };
-    case "allocate": {
-      const { size, contents, alignment } = statement;
-      return {
-        size: map(size),
-        contents: typeof contents === "string" ? contents : map(contents),
-        alignment: alignment && map(alignment),
-      };
-    }
-    case "free":
-      return { pointer: map(statement.pointer) };
-    case "call":
-    case "spawn":
-      return { callee: map(statement.callee), arguments: statement.arguments.map(map) };
-    case "join":
-      return { thread: map(statement.thread) };
-    case "check":
-    case "assume":
-    case "limit":
-    case "if":
-      return { condition: map(statement.condition) };
-    case "print":
-      return {
-        pieces: statement.pieces.map((piece) =>
-          typeof piece === "string" ? piece : { ...piece, value: map(piece.value) },
-        ),
-      };
-    case "return":
-    case "exit":
-      return statement.value && { value: map(statement.value) };
-    case "observe":
-      return { result: statement.result.map(map) };
-    case "primitive":
-      return { operands: statement.operands.map(map) };
-    case "yield":
-    case "fence":
-    case "choose":
-    case "section":
-    case "unsupported":
-    case "loop":
-    case "goto":
-    case "label":
-    case "atomic":
-      return undefined;
+/** The statement with each of its own expressions mapped; the same object if none changed. Blocks are shared. */
+export function mapOperands<S extends Statement, Context = undefined>(
+  statement: S,
+  map: (operand: Expression, context: Context) => Expression,
+  context?: Context,
+): S {
+  let result = statement;
+  for (const name of OPERANDS[statement.kind]) {
+    const field = (statement as unknown as Fields)[name];
+    if (typeof field !== "object") continue;
+    const mapped = isList(field) ? mapItems(field, map, context!) : map(field, context!);
+    if (mapped === field) continue;
+    if (result === statement) result = { ...statement };
+    (result as unknown as Fields)[name] = mapped;
   }
+  return result;
 }
 
-export function childrenOf(expression: Expression): Expression[] {
+function mapItems<Context>(
+  items: Extract<Field, readonly unknown[]>,
+  map: (operand: Expression, context: Context) => Expression,
+  context: Context,
+): Field {
+  const mapped = items.map((item) => {
+    if (typeof item === "string") return item;
+    if (!("format" in item)) return map(item, context);
+    const value = map(item.value, context);
+    return value === item.value ? item : { ...item, value };
+  });
+  return mapped.every((item, index) => item === items[index]) ? items : mapped;
+}
+
+export function childrenOf(expression: Expression): readonly Expression[] {
   switch (expression.kind) {
     case "offset":
       return [expression.base, expression.index];
@@ -169,30 +211,44 @@ export function childrenOf(expression: Expression): Expression[] {
     case "select":
       return [expression.condition, expression.then, expression.otherwise];
     case "cell":
-      return [...expression.indices];
+      return expression.indices;
     default:
-      return [];
+      return NONE;
   }
 }
 
 /** The expression over other children, folded anew; the same object if none changed. */
-export function mapChildren(expression: Expression, map: (child: Expression) => Expression): Expression {
-  const before = childrenOf(expression);
-  const after = before.map(map);
-  if (after.every((child, index) => child === before[index])) return expression;
+export function mapChildren<Context = undefined>(
+  expression: Expression,
+  map: (child: Expression, context: Context) => Expression,
+  context?: Context,
+): Expression {
   switch (expression.kind) {
-    case "offset":
-      return offset(after[0], after[1], expression.scale, expression.type);
-    case "unary":
-      return unary(expression.operator, after[0]);
+    case "binary": {
+      const [left, right] = [map(expression.left, context!), map(expression.right, context!)];
+      return left === expression.left && right === expression.right
+        ? expression
+        : binary(expression.operator, left, right);
+    }
+    case "offset": {
+      const [base, index] = [map(expression.base, context!), map(expression.index, context!)];
+      return base === expression.base && index === expression.index
+        ? expression
+        : offset(base, index, expression.scale, expression.type);
+    }
     case "cast":
-      return cast(after[0], expression.type);
-    case "binary":
-      return binary(expression.operator, after[0], after[1]);
+    case "unary": {
+      const operand = map(expression.operand, context!);
+      if (operand === expression.operand) return expression;
+      return expression.kind === "cast" ? cast(operand, expression.type) : unary(expression.operator, operand);
+    }
     case "select":
-      return select(after[0], after[1], after[2]);
-    case "cell":
-      return { ...expression, indices: after };
+    case "cell": {
+      const before = childrenOf(expression);
+      const after = mapItems(before, map, context!) as readonly Expression[];
+      if (after === before) return expression;
+      return expression.kind === "cell" ? { ...expression, indices: after } : select(after[0], after[1], after[2]);
+    }
     default:
       return expression;
   }
@@ -200,28 +256,58 @@ export function mapChildren(expression: Expression, map: (child: Expression) => 
 
 /** Replaces the outermost subexpressions for which `replace` gives something. */
 export function substitute(expression: Expression, replace: (part: Expression) => Expression | undefined): Expression {
-  return replace(expression) ?? mapChildren(expression, (child) => substitute(child, replace));
+  return replace(expression) ?? mapChildren(expression, substitute, replace);
 }
 
+/** Visits the expression and all within it, each before its parts. */
 export function forEachPart(expression: Expression, visit: (part: Expression) => void): void {
   visit(expression);
-  for (const child of childrenOf(expression)) forEachPart(child, visit);
+  forEachChild(expression, forEachPart, visit);
+}
+
+function forEachChild<Context>(
+  expression: Expression,
+  visit: (child: Expression, context: Context) => void,
+  context: Context,
+): void {
+  switch (expression.kind) {
+    case "constant":
+    case "variable":
+      return;
+    case "binary":
+      visit(expression.left, context);
+      return visit(expression.right, context);
+    case "offset":
+      visit(expression.base, context);
+      return visit(expression.index, context);
+    case "cast":
+    case "unary":
+      return visit(expression.operand, context);
+    default:
+      for (const child of childrenOf(expression)) visit(child, context);
+  }
 }
 
 export function somePart(expression: Expression, test: (part: Expression) => boolean): boolean {
-  return test(expression) || childrenOf(expression).some((child) => somePart(child, test));
+  if (test(expression)) return true;
+  for (const child of childrenOf(expression)) if (somePart(child, test)) return true;
+  return false;
 }
 
 /** Visits each use of a local by the statement itself. The condition of an `await` uses the value just loaded. */
 export function forEachUse(statement: Statement, visit: (local: Local) => void): void {
-  for (const operand of operandsOf(statement))
-    forEachPart(operand, (part) => {
-      if (part.kind === "variable") visit(part.local);
-    });
+  forEachOperand(statement, forEachLocal, visit);
+}
+
+export function forEachLocal(expression: Expression, visit: (local: Local) => void): void {
+  if (expression.kind === "variable") visit(expression.local);
+  else forEachChild(expression, forEachLocal, visit);
 }
 
 export function mentions(expression: Expression, local: Local): boolean {
-  return somePart(expression, (part) => part.kind === "variable" && part.local === local);
+  if (expression.kind === "variable") return expression.local === local;
+  for (const child of childrenOf(expression)) if (mentions(child, local)) return true;
+  return false;
 }
 
 /** Whether two expressions are written alike. */

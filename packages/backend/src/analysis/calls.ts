@@ -3,9 +3,9 @@
 import {
   calleeOf,
   components,
+  forEachOperand,
   forEachPart,
   forEachStatement,
-  operandsOf,
   remembered,
   someStatement,
   type Call,
@@ -68,7 +68,7 @@ export function dropUnused(program: Program): void {
   for (const item of used) {
     if ("initial" in item) {
       for (const { value } of item.initial) if (value.kind !== "constant") forEachPart(value, note);
-    } else forEachStatement(item.body, (statement) => operandsOf(statement).forEach((part) => forEachPart(part, note)));
+    } else forEachStatement(item.body, (statement) => forEachOperand(statement, forEachPart, note));
   }
   const globals = new Set([
     ...program.globals.filter((item) => used.has(item)),

@@ -8,11 +8,11 @@ export function stepBack(statement: Statement, live: Set<Local>): void {
   const target = targetOf(statement);
   if (target) live.delete(target);
   forEachUse(statement, (local) => live.add(local));
-  if (statement.kind === "await") live.delete(statement.target);
+  if (target && statement.kind === "await") live.delete(target);
 }
 
 /** The live locals at the start of each block. */
-export function liveness(graph: Graph): Set<Local>[] {
+export function liveness(graph: Graph): ReadonlySet<Local>[] {
   return solveBackward(graph, stepBack);
 }
 

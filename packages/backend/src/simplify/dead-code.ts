@@ -10,7 +10,7 @@ import {
   type Procedure,
   type Statement,
 } from "@c2pml/ir";
-import { graphOf, leaving, solveBackward } from "../analysis/flow.ts";
+import { graphOf, solveBackward } from "../analysis/flow.ts";
 import { stepBack } from "../analysis/liveness.ts";
 
 /** With `temporaries`, what the user assigns to a variable stays in the model even if nothing reads it. */
@@ -23,25 +23,20 @@ export function dropDeadAssignments({ body }: Pick<Procedure, "body">, which: "a
       !live.has(target) && !target.pinned && (which === "all" || target.temporary || value.kind === "indeterminate")
     );
   };
-  const graph = graphOf(body);
-  const entering = solveBackward<Local>(
-    graph,
-    (statement, live) => isDead(statement, live) || stepBack(statement, live),
-  );
   const dead = new Set<Statement>();
-  for (const block of graph) {
-    const live = leaving(block, entering);
-    for (const statement of block.statements.toReversed())
-      if (isDead(statement, live)) dead.add(statement);
-      else stepBack(statement, live);
-  }
+  solveBackward<Local>(graphOf(body), (statement, live) => {
+    if (isDead(statement, live)) return void dead.add(statement);
+    dead.delete(statement);
+    stepBack(statement, live);
+  });
   if (dead.size > 0) rewrite(body, (statement) => (dead.has(statement) ? [] : undefined));
 }
 
 /** How often each local is read. */
 export function countUses(body: readonly Statement[]): Map<Local, number> {
   const uses = new Map<Local, number>();
-  forEachStatement(body, (statement) => forEachUse(statement, (local) => uses.set(local, (uses.get(local) ?? 0) + 1)));
+  const count = (local: Local): unknown => uses.set(local, (uses.get(local) ?? 0) + 1);
+  forEachStatement(body, (statement) => forEachUse(statement, count));
   return uses;
 }
 
@@ -49,16 +44,18 @@ export function countUses(body: readonly Statement[]): Map<Local, number> {
 export function skipTemporaries({ body }: Pick<Procedure, "body">): void {
   const uses = countUses(body);
   const visit = (block: Statement[]): void => {
-    for (const statement of block.splice(0)) {
-      blocksOf(statement).forEach(visit);
-      const previous = block.at(-1);
-      const passed = previous && previous.kind !== "await" ? targetOf(previous) : undefined;
-      const passesOn =
-        statement.kind === "assign" && statement.value.kind === "variable" && statement.value.local === passed;
-      if (passesOn && passed.temporary && uses.get(passed) === 1)
-        block[block.length - 1] = { ...previous, target: statement.target } as Statement;
-      else block.push(statement);
+    let length = 0;
+    for (const statement of block) {
+      for (const inner of blocksOf(statement)) visit(inner);
+      const previous = length > 0 ? block[length - 1] : undefined;
+      const isCopy = statement.kind === "assign" && statement.value.kind === "variable";
+      const passed = isCopy && previous && previous.kind !== "await" ? targetOf(previous) : undefined;
+      const passesOn = isCopy && passed?.temporary && statement.value.local === passed;
+      if (passesOn && uses.get(passed) === 1)
+        block[length - 1] = { ...previous, target: statement.target } as Statement;
+      else block[length++] = statement;
     }
+    if (length < block.length) block.length = length;
   };
   visit(body);
 }

@@ -9,19 +9,20 @@
 
 import {
   childrenOf,
-  forEachPart,
+  forEachLocal,
   isSame,
+  mapChildren,
   mapOperands,
   mentions,
   rewrite,
-  substitute,
   targetOf,
   type Expression,
+  type If,
   type Local,
   type Procedure,
   type Statement,
 } from "@c2pml/ir";
-import { graphOf, type Block } from "../analysis/flow.ts";
+import { graphOf, sweepForward, type Block } from "../analysis/flow.ts";
 import { liveness } from "../analysis/liveness.ts";
 import type { Config } from "../config.ts";
 import type { Reduction } from "../pass.ts";
@@ -42,53 +43,61 @@ type Known = Map<Local, Expression>;
 export function propagate({ body }: Pick<Procedure, "body">, which: "all" | "temporaries"): void {
   const graph = graphOf(body);
   const live = liveness(graph);
-  const entering = new Map<Block, Known>([[graph[0], new Map()]]);
-  const pending = new Set([graph[0]]);
+  const entering: (Known | undefined)[] = graph.map(() => undefined);
   const replacements = new Map<Statement, Statement>();
   /** The locals that some known expression has mentioned. */
   const mentioned = new Set<Local>();
+  const mention = (local: Local): unknown => mentioned.add(local);
 
   const run = (original: Statement, known: Known): void => {
     const target = targetOf(original);
-    if (original.kind === "await") forget(original.target, known, mentioned);
-    const replace = (part: Expression): Expression | undefined =>
-      part.kind === "variable" ? known.get(part.local) : undefined;
-    const statement = known.size === 0 ? original : mapOperands(original, (operand) => substitute(operand, replace));
-    replacements.set(original, statement);
+    if (target && original.kind === "await") forget(target, known, mentioned);
+    const statement = known.size === 0 ? original : mapOperands(original, folded, known);
+    if (statement === original) replacements.delete(original);
+    else replacements.set(original, statement);
     if (!target) return;
     forget(target, known, mentioned);
     if (statement.kind !== "assign" || !isWorthRepeating(statement.value)) return;
     const { value } = statement;
     if (which === "temporaries" && !target.temporary && value.kind !== "global" && value.kind !== "procedure") return;
     if (mentions(value, target)) return;
-    forEachPart(value, (part) => part.kind === "variable" && mentioned.add(part.local));
+    forEachLocal(value, mention);
     known.set(target, value);
   };
 
-  while (pending.size > 0)
-    for (const block of graph) {
-      if (!pending.delete(block)) continue;
-      const known = new Map(entering.get(block));
-      for (const statement of block.statements) run(statement, known);
-      const branch = block.branch && replacements.get(block.branch);
-      const decision = branch?.kind === "if" && branch.condition.kind === "constant" ? branch.condition : undefined;
-      block.successors.forEach((successor, arm) => {
-        if (decision && (decision.value !== 0n) !== (arm === 0)) return;
-        const old = entering.get(successor);
-        const kept = [...(old ?? known)].filter(([local, value]) =>
-          old ? isSame(value, known.get(local)) : live[successor.index].has(local),
-        );
-        if (old?.size === kept.length) return;
-        entering.set(successor, new Map(kept));
-        pending.add(successor);
-      });
+  /** Whether less is known at the block than was. */
+  const flow = (known: Known, { index }: Block): boolean => {
+    const old = entering[index];
+    if (!old) {
+      const kept: Known = (entering[index] = new Map<Local, Expression>());
+      known.forEach((value, local) => live[index].has(local) && kept.set(local, value));
+      return true;
     }
-  rewrite(body, (statement) => replacements.get(statement));
+    const { size } = old;
+    old.forEach((value, local) => isSame(value, known.get(local)) || old.delete(local));
+    return old.size < size;
+  };
+
+  entering[0] = new Map();
+  sweepForward(graph, (block, wake) => {
+    const known: Known = new Map();
+    entering[block.index]!.forEach((value, local) => known.set(local, value));
+    for (const statement of block.statements) run(statement, known);
+    const test = block.branch && ((replacements.get(block.branch) ?? block.branch) as If).condition;
+    const untaken = test?.kind === "constant" ? block.successors[Number(test.value !== 0n)] : undefined;
+    for (const successor of block.successors) if (successor !== untaken && flow(known, successor)) wake(successor);
+  });
+  if (replacements.size > 0) rewrite(body, (statement) => replacements.get(statement));
+}
+
+function folded(expression: Expression, known: Known): Expression {
+  if (expression.kind === "variable") return known.get(expression.local) ?? expression;
+  return mapChildren(expression, folded, known);
 }
 
 function forget(local: Local, known: Known, mentioned: ReadonlySet<Local>): void {
   known.delete(local);
-  if (mentioned.has(local)) for (const [holder, value] of known) if (mentions(value, local)) known.delete(holder);
+  if (mentioned.has(local)) known.forEach((value, holder) => mentions(value, local) && known.delete(holder));
 }
 
 function isWorthRepeating(value: Expression, depth = 0): boolean {

@@ -40,6 +40,8 @@ export class Stage {
   private readonly buffered = new Map<Buffered, Moment & Access & { readonly isHeld: boolean }>();
   /** Set while the machine makes an operation. */
   private acting?: { readonly thread: number; readonly site: Site };
+  /** The statement that a call has just returned to. */
+  private resumed?: Span;
 
   constructor(
     program: Program,
@@ -292,10 +294,11 @@ function isTold({ kind }: Entry): boolean {
   return kind === "step" || kind === "assign" || kind === "spawn" || kind === "print";
 }
 
-/** Jumps, the coming and going of variables, and the end of a thread are no steps to a reader. */
-function isNoteworthy(operation: Operation, isOutermost: boolean): boolean {
+/** Jumps, the coming and going of variables, the end of a thread and the passing on of a result are no steps to a reader. */
+function isNoteworthy(operation: Operation, isOutermost: boolean, isResumed: boolean): boolean {
   if (operation.kind === "jump") return !!operation.unless;
-  if (operation.kind === "assign") return operation.value.kind !== "indeterminate";
-  if (operation.kind === "return") return !isOutermost && textOf(operation.site.statement) !== "}";
+  if (operation.kind === "assign") return !isResumed && operation.value.kind !== "indeterminate";
+  if (operation.kind === "return")
+    return !isOutermost && !isResumed && !!operation.value && textOf(operation.site.statement) !== "}";
   return operation.kind !== "label" && (operation.kind !== "free" || operation.storage === "heap");
 }

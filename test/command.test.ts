@@ -242,6 +242,15 @@ describe("translate", () => {
     expect(box.read("old.pml")).toBe("old");
   });
 
+  test("--emit after:PASS prints the core at that point, and lists the passes if there is none such", async () => {
+    const box = sandbox();
+    expect((await box.run("c2pml translate counter.c --emit after:yields")).stdout).toMatch(/level: stepped[^]*yield/);
+    expect(await box.run("c2pml translate counter.c --emit after:yield")).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/no pass 'yield'; choose copy, .* yields, /),
+    });
+  });
+
   test("--emit ir prints the core", async () => {
     expect((await sandbox().run("c2pml translate counter.c --emit ir")).stdout).toMatch(/work\(.*unused\)/);
   });

@@ -26,19 +26,25 @@ export interface Case {
   readonly lines?: readonly number[];
 }
 
+/** The options and the further files of a command line. */
+export function parseFlags(flags: string): { options: CheckOptions; files: string[] } {
+  const command = addSettings(new Command().argument("[files...]").exitOverride(), SETTING_NAMES);
+  command.parse(respelled(wordsOf(flags)), { from: "user" });
+  return { options: settingsOf(command.opts()), files: command.args };
+}
+
 function casesIn(name: string): Case[] {
   const path = join(ROOT, "fixtures", name);
   const text = textOf(path);
   const marked = text.split("\n").flatMap((line, index) => (/(\/\/|\/\*) here\b/.test(line) ? index + 1 : []));
   const beside = (file: string): string => under(dirname(path), file);
   return [...text.matchAll(/^\/\/ run:(.*)=>(.*)$/gm)].map(([, flags, expectation]) => {
-    const command = addSettings(new Command().argument("[files...]").exitOverride(), SETTING_NAMES);
-    command.parse(respelled(wordsOf(flags)), { from: "user" });
+    const { options, files } = parseFlags(flags);
     const [verdict, ...details] = expectation.trim().split(/\s+/);
     return {
       title: `${name} ${flags.trim()}`.trim(),
-      sources: [path, ...command.args.map(beside)],
-      options: mapPaths(settingsOf(command.opts()), beside),
+      sources: [path, ...files.map(beside)],
+      options: mapPaths(options, beside),
       verdict,
       kinds: details.find((word) => word !== "@here")?.split("/"),
       lines: details.includes("@here") ? marked : undefined,

@@ -1,6 +1,6 @@
 /** From a program to its model, or to the core as some pass leaves it. */
 
-import type { Program } from "@c2pml/ir";
+import { printProgram, type Program } from "@c2pml/ir";
 import { choosesOrders, REORDERED } from "./cells/order.ts";
 import { TEMPORAL } from "./checks/temporal.ts";
 import { MODEL } from "./emit/model.ts";
@@ -39,6 +39,14 @@ export function generate(source: Program, options: ModelOptions): GeneratedModel
 /** The last pass leaves the core as it is. */
 export const PASS_NAMES: readonly string[] = PIPELINE.slice(0, -1).map(({ name }) => name);
 
-export function programAfter(name: string, source: Program, options: ModelOptions): Program {
-  return runPipeline(source, options, (pass) => pass.name === name).program;
+/** The core as one of `PASS_NAMES` leaves it, under a line that names its level. */
+export function printAfter(name: string, source: Program, options: ModelOptions): string {
+  let text = "";
+  runPipeline(source, options, (pass, unit, level, applied) => {
+    if (pass.name !== name) return false;
+    const core = printProgram(unit.program, (statement) => (applied ? pass.remark?.(statement, unit) : undefined));
+    text = `// level: ${level}\n${core}`;
+    return true;
+  });
+  return text;
 }

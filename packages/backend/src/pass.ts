@@ -1,6 +1,6 @@
 /** What a pass is, and what it works on. `pipeline.ts` lists the passes. */
 
-import type { Level, Procedure, Program, Site } from "@c2pml/ir";
+import type { Level, Procedure, Program, Site, Statement } from "@c2pml/ir";
 import { runsAsThread } from "./analysis/calls.ts";
 import type { Config } from "./config.ts";
 import type { ReductionName } from "./options.ts";
@@ -42,6 +42,8 @@ export interface Pass {
   /** Without this, it always runs. */
   applies?(unit: Unit): boolean;
   run(unit: Unit): void;
+  /** What it has found out about a statement, which `--emit after:` says beside it. */
+  remark?(statement: Statement, unit: Unit): string | undefined;
 }
 
 /** Something known about the program: an analysis, which is computed on demand, or what a pass leaves for later ones. */

@@ -115,7 +115,7 @@ export const PIPELINE: readonly Pass[] = [
 ];
 
 /** Is shown the program after each pass, also after one that did not apply, and ends the run by giving true. */
-export type Observer = (pass: Pass, unit: Unit, level: Level) => boolean | void;
+export type Observer = (pass: Pass, unit: Unit, level: Level, applied: boolean) => boolean | void;
 
 /** The source is left as it is. */
 export function runPipeline(source: Program, options: ModelOptions, observe?: Observer): Unit {
@@ -125,13 +125,14 @@ export function runPipeline(source: Program, options: ModelOptions, observe?: Ob
 function runOn(unit: Unit, observe?: Observer): Unit {
   let level: Level = "core";
   for (const pass of PIPELINE) {
-    if (pass.applies?.(unit) ?? true) {
+    const applies = pass.applies?.(unit) ?? true;
+    if (applies) {
       pass.run(unit);
       unit.forgetAnalyses(pass.preserves);
     }
     if (unit.successor) return runOn(unit.successor, observe);
     level = pass.to ?? level;
-    if (observe?.(pass, unit, level)) break;
+    if (observe?.(pass, unit, level, applies)) break;
   }
   return unit;
 }

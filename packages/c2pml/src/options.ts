@@ -99,8 +99,8 @@ export interface Control {
 export interface VerifyOptions extends CheckOptions, Control {}
 
 export interface TranslateOptions extends ModelingOptions, Control {
-  /** `ir` gives the core that the C was lowered to, instead of Promela. */
-  readonly emit?: "promela" | "ir";
+  /** `ir` gives the core that the C was lowered to, instead of Promela, and `after:PASS` the core as that pass leaves it. */
+  readonly emit?: "promela" | "ir" | `after:${string}`;
 }
 
 export interface SimulateOptions extends ModelingOptions, Pick<SearchingOptions, "seed" | "timeout">, Control {

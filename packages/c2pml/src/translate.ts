@@ -1,16 +1,25 @@
 /** C in, the text of a Promela model out. */
 
+import { PASS_NAMES, printAfter } from "@c2pml/backend";
 import type { Rejected, Warning } from "@c2pml/report";
 import { fail, failInFile } from "@c2pml/source";
 import { readInput } from "./input/input.ts";
 import type { Source, TranslateOptions } from "./options.ts";
 import { orRejected } from "./refusal.ts";
 import { checkOptions } from "./settings/conflicts.ts";
+import { oneOf } from "./settings/values.ts";
 
 export interface Translated {
   readonly verdict: "translated";
   readonly text: string;
   readonly warnings: readonly Warning[];
+}
+
+function passToStopAfter({ emit = "promela" }: TranslateOptions): string | undefined {
+  if (emit === "promela" || emit === "ir") return undefined;
+  const name = /^after:(.*)$/s.exec(emit)?.[1];
+  if (name === undefined) return fail(undefined, `--emit takes promela, ir or after:PASS, not '${emit}'`);
+  return PASS_NAMES.includes(name) ? name : fail(undefined, `there is no pass '${name}'; choose ${oneOf(PASS_NAMES)}`);
 }
 
 /** The model is plain Promela that SPIN can check alone, and it is the same on every run. */
@@ -20,6 +29,7 @@ export function translate(
 ): Promise<Translated | Rejected> {
   return orRejected(async (): Promise<Translated> => {
     checkOptions(options, ["emit"]);
+    const pass = passToStopAfter(options);
     const input = readInput(sources, options);
     if (input.language === "promela") failInFile(input.files[0].path, "this is Promela already; translate takes C");
     const { compileInput, subjectOf } = await import("./verification/program.ts");
@@ -28,6 +38,10 @@ export function translate(
     if (options.emit === "ir") {
       const { printProgram } = await import("@c2pml/ir");
       return { verdict: "translated", text: printProgram(subject.program), warnings: compiled.warnings };
+    }
+    if (pass) {
+      const text = printAfter(pass, subject.program, subject.options);
+      return { verdict: "translated", text, warnings: compiled.warnings };
     }
     const { sizedModel } = await import("./verification/sizing.ts");
     const { growing, warnings, interrupted } = await sizedModel(subject, options);

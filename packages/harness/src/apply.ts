@@ -28,7 +28,7 @@ import { inserts } from "./specifications/container.ts";
 
 export interface HarnessOptions extends BindingOptions {
   readonly harness: string;
-  /** After a search has met the limit `MONITOR_FULL`, the next try takes `largerMonitor` of this. */
+  /** After a search has met a limit `ofMonitor`, the next try takes `largerMonitor` of this. */
   readonly monitorSize?: MonitorSize;
 }
 

@@ -15,7 +15,8 @@ import {
 } from "@c2pml/ir";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { MONITOR_FULL, applyHarness, parseHarness, type HarnessOptions } from "../src/index.ts";
+import { applyHarness, parseHarness, type HarnessOptions } from "../src/index.ts";
+import { MONITOR_FULL } from "../src/monitor/computed.ts";
 
 const span = { file: { path: "stub.c", text: "" }, start: 0, end: 0 };
 const site = { span, statement: span };

@@ -12,7 +12,8 @@ export { readBytes, type Memory, type Placement } from "./interpreter/memory.ts"
 export { bitsOf, unknownOf, valueOf, type Value as RunValue } from "./interpreter/values.ts";
 export type { Outcome } from "./interpreter/outcome.ts";
 export { printProgram } from "./print.ts";
-export { validate, type Level } from "./validate.ts";
+export type { Level } from "./levels.ts";
+export { runsOffEnd, validate } from "./validate.ts";
 export { memberPath, scalarAt } from "./members.ts";
 export * from "./code.ts";
 export * from "./collections.ts";

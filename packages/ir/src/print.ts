@@ -7,11 +7,14 @@ import type { BinaryOperator, Expression } from "./expressions.ts";
 import type { Global, Local, Procedure, Program } from "./program.ts";
 import type { MemoryOrder, PrintedValue, Statement } from "./statements.ts";
 import { VOID, type IntegerType, type RecordType, type Type } from "./types.ts";
-import { forEachStatement, forEachUse, targetOf } from "./walk.ts";
+import { allStatements, forEachPart, forEachStatement, forEachUse, operandsOf, targetOf } from "./walk.ts";
 
-export function printProgram(program: Program): string {
-  const printer = new Printer(new Names());
-  const globals = program.globals.map((global) => printer.global(global));
+/** What to say beside a statement. */
+export type Remarks = (statement: Statement) => string | undefined;
+
+export function printProgram(program: Program, remarks?: Remarks): string {
+  const printer = new Printer(new Names(), remarks);
+  const globals = [...new Set([...program.globals, ...globalsUsedBy(program)])].map((global) => printer.global(global));
   const procedures = program.procedures.map((procedure) => printer.procedure(procedure));
   const roles = [
     ...(program.entry ? [`// entry: ${printer.names.of(program.entry)}`] : []),
@@ -20,6 +23,19 @@ export function printProgram(program: Program): string {
   ];
   const parts = [roles.join("\n"), ...printer.records(), globals.join("\n"), ...procedures];
   return `${parts.filter((part) => part !== "").join("\n\n")}\n`;
+}
+
+/** Passes do not list all the ghosts and cells that they add. */
+function globalsUsedBy({ procedures }: Program): Global[] {
+  const found: Global[] = [];
+  for (const operand of procedures.flatMap(({ body }) => allStatements(body)).flatMap(operandsOf))
+    forEachPart(operand, (part) => "global" in part && found.push(part.global));
+  return found;
+}
+
+function remarksOn({ pinned, range, builtin }: Local): string {
+  const remarks = [pinned && "pinned", builtin && "built in", range && `${range.lo} to ${range.hi}`].filter(Boolean);
+  return remarks.length > 0 ? ` // ${remarks.join(", ")}` : "";
 }
 
 class Names {
@@ -69,7 +85,10 @@ class Printer {
   private locals = new Names();
   private labels = new Names();
 
-  constructor(readonly names: Names) {}
+  constructor(
+    readonly names: Names,
+    private readonly remarks?: Remarks,
+  ) {}
 
   /** The definitions of the records printed so far, and of those that they mention. */
   records(): string[] {
@@ -104,7 +123,7 @@ class Printer {
     return [
       this.declare(procedure.result ?? VOID, `${this.names.of(procedure)}(${parameters})`),
       "{",
-      ...indent([...locals].map((local) => `${declare(local)};`)),
+      ...indent([...locals].map((local) => `${declare(local)};${remarksOn(local)}`)),
       ...this.block(procedure.body),
       "}",
     ].join("\n");
@@ -135,7 +154,13 @@ class Printer {
   }
 
   private block(body: readonly Statement[]): string[] {
-    return indent(body.flatMap((statement) => this.statement(statement)));
+    return indent(
+      body.flatMap((statement) => {
+        const [first, ...rest] = [this.statement(statement)].flat();
+        const remark = this.remarks?.(statement);
+        return [remark ? `${first} // ${remark}` : first, ...rest];
+      }),
+    );
   }
 
   private call(name: string, ...operands: (Expression | string)[]): string {
@@ -161,8 +186,11 @@ class Printer {
         return call(statement.kind, statement.address, statement.owner);
       case "fence":
         return call("fence", statement.order);
-      case "allocate":
-        return call(`${statement.storage}_allocate`, this.declare(statement.type), statement.size, statement.contents);
+      case "allocate": {
+        const { storage, type, size, contents, written = [] } = statement;
+        const bytes = written.map(([offset, length]) => `${offset} to ${offset + length - 1}`).join(", ");
+        return call(`${storage}_allocate`, this.declare(type), size, contents) + (bytes && ` // written: ${bytes}`);
+      }
       case "free":
         return call(`${statement.storage}_free`, statement.pointer);
       case "call":
@@ -184,7 +212,11 @@ class Printer {
       case "probe":
         return call(`probe_${statement.purpose}`, statement.address);
       case "yield":
-        return call("yield");
+        return call(
+          "yield",
+          ...(["progress", "idle"] as const).filter((mark) => statement[mark]),
+          ...(statement.wait ? [`"wait ${statement.wait}"`] : []),
+        );
       case "primitive":
         return call(statement.name, ...statement.operands);
       case "section":

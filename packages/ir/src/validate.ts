@@ -1,12 +1,15 @@
 /**
  * Checks the invariants that the types of the IR document and cannot enforce. It gives one line for each that is
- * broken, so a sound program gives none. Tests run it after the front end and after every pass.
+ * broken, so a sound program gives none. levels.ts has those of each level. Tests run it after the front end and
+ * after every pass.
  */
 
 import { placeOf } from "@c2pml/source";
 import { isComparison } from "./build.ts";
 import type { Binary, Expression } from "./expressions.ts";
 import { isConversion } from "./format.ts";
+import { checkSteps, checkYields, faultAt, hasReached, isTypeAt, kindsAbsentAt } from "./levels.ts";
+import type { Exemptions, Level } from "./levels.ts";
 import type { Global, Label, Local, Procedure, Program } from "./program.ts";
 import type { Atomic, Call, Observe, Spawn, Statement } from "./statements.ts";
 import { INT, LONG, sizeOf, UNSIGNED_LONG, wrap, type ScalarType } from "./types.ts";
@@ -25,14 +28,17 @@ import {
   targetOf,
 } from "./walk.ts";
 
-export type Level = "core" | "threaded" | "stepped" | "cells" | "words" | "blocks";
-
-export function validate(program: Program): string[] {
-  return new Validator(program).faults;
+export function validate(program: Program, level: Level = "core", exemptions: Exemptions = {}): string[] {
+  return new Validator(program, level, exemptions).faults;
 }
 
 function agree(left: ScalarType | undefined, right: ScalarType | undefined): boolean {
   return left === right || (left?.kind === "pointer" && right?.kind === "pointer");
+}
+
+/** The list of globals is where initial values come from, so a pass need not enter a ghost that has none. */
+function isBlankGhost({ storage, initial }: Global): boolean {
+  return storage === "ghost" && initial.length === 0;
 }
 
 function isWellTyped({ operator, type, left, right }: Binary): boolean {
@@ -59,10 +65,11 @@ function reachesEnd(body: readonly Statement[], entered: boolean, targets: Set<L
 function stops(statement: Statement): boolean {
   if (statement.kind === "check" || statement.kind === "assume" || statement.kind === "limit")
     return statement.condition.kind === "constant" && statement.condition.value === 0n;
+  if (statement.kind === "primitive") return statement.name === "park";
   return ["loop", "goto", "return", "exit", "unsupported"].includes(statement.kind);
 }
 
-function runsOffEnd(body: readonly Statement[]): boolean {
+export function runsOffEnd(body: readonly Statement[]): boolean {
   const targets = new Set<Label>();
   for (let known = -1; known < targets.size;) {
     known = targets.size;
@@ -82,7 +89,16 @@ class Validator {
   private where = "the program";
   private current?: Statement;
 
-  constructor(program: Program) {
+  private readonly absent: ReadonlySet<string>;
+  private readonly isLowered: boolean;
+
+  constructor(
+    program: Program,
+    private readonly level: Level,
+    private readonly exemptions: Exemptions,
+  ) {
+    this.absent = kindsAbsentAt(level);
+    this.isLowered = hasReached(level, "cells");
     const { globals, procedures, entry, threadEpilogue, conditions } = program;
     this.members = new Set([...globals, ...procedures]);
     this.expect(this.members.size === globals.length + procedures.length, "a global or procedure is listed twice");
@@ -91,6 +107,7 @@ class Validator {
       this.expect(this.members.has(root), `${root.name} is not among the procedures`);
       this.expect(root.parameters.length === 0, `${root.name} must have no parameters`);
     }
+    this.expect(level === "core" || !threadEpilogue, "the threads' epilogue is not spelled out");
     for (const condition of conditions) this.expect(!!condition.result, `${condition.name} must have a result`);
     for (const global of globals) this.global(global);
     for (const procedure of procedures) this.procedure(procedure);
@@ -104,6 +121,7 @@ class Validator {
 
   private global(global: Global): void {
     this.where = global.name;
+    this.expect(this.level === "core" || global.storage !== "thread", "it is thread-local");
     let end = 0;
     for (const { offset, value } of global.initial.toSorted((a, b) => a.offset - b.offset)) {
       this.expect(offset >= end, `the initial value at ${offset} overlaps another`);
@@ -120,10 +138,12 @@ class Validator {
   private procedure(procedure: Procedure): void {
     this.where = procedure.name;
     this.current = undefined;
-    this.expect(!runsOffEnd(procedure.body), "control runs off the end");
+    this.expect(!!this.exemptions.isPruned || !runsOffEnd(procedure.body), "control runs off the end");
     this.expect(new Set(procedure.parameters).size === procedure.parameters.length, "a parameter is listed twice");
     const own = (local: Local): void => {
+      if (local.builtin) return;
       this.expect((this.owners.get(local) ?? procedure) === procedure, `${local.name} belongs to another procedure`);
+      if (!isTypeAt(this.level, local.type)) this.expect(false, `${local.name} has no type of this level`);
       this.owners.set(local, procedure);
     };
     procedure.parameters.forEach(own);
@@ -135,10 +155,21 @@ class Validator {
       if (target) own(target);
       forEachUse(statement, own);
       for (const operand of operandsOf(statement)) this.expression(operand);
-      if (isAccess(statement)) this.expect(statement.address.type.kind === "pointer", "the address is no pointer");
+      if (isAccess(statement) && !this.isLowered)
+        this.expect(statement.address.type.kind === "pointer", "the address is no pointer");
+      this.expect(!this.absent.has(statement.kind), "this level has no such statement");
+      const fault = faultAt(this.level, statement, procedure, this.exemptions);
+      if (fault) this.expect(false, fault);
       this.statement(statement, procedure);
     });
     this.jumps(procedure.body);
+    if (this.exemptions.isPartOfStep?.(procedure)) return;
+    const report = (statement: Statement, fault: string): void => {
+      this.current = statement;
+      this.expect(false, fault);
+    };
+    if (this.level === "stepped") checkYields(procedure, this.exemptions, report);
+    if (this.level === "blocks") checkSteps(procedure.body, report);
   }
 
   private jumps(body: readonly Statement[]): void {
@@ -160,6 +191,8 @@ class Validator {
     for (const [jump, label, region] of jumps) {
       this.current = jump;
       if (!regions.has(label)) this.expect(false, `${label.name} is not in the procedure`);
+      else if (this.level === "blocks")
+        this.expect((regions.get(label) ?? region) === region, "the jump enters a step");
       else this.expect(regions.get(label) === region, "the jump enters or leaves an atomic or observe");
     }
   }
@@ -191,12 +224,14 @@ class Validator {
       case "print":
         for (const piece of statement.pieces)
           if (typeof piece === "string") this.expect(!/[\u0100-\uffff]/.test(piece), "a character is no byte");
-          else this.expect(isConversion(piece.format), `${piece.format} is no integer conversion`);
+          // The further words of a value follow it without a format.
+          else if (piece.format !== "" || !hasReached(this.level, "words"))
+            this.expect(isConversion(piece.format), `${piece.format} is no integer conversion`);
         return;
       case "return":
         return this.expect(agree(statement.value?.type, procedure.result), "the value does not match the result");
       case "atomic":
-        return this.atomic(statement);
+        return this.level === "blocks" ? undefined : this.atomic(statement);
       case "observe":
         return this.observe(statement);
       default:
@@ -253,6 +288,9 @@ class Validator {
     this.expressions.add(expression);
     const name = "operator" in expression ? expression.operator : expression.kind;
     this.expect(this.isSound(expression), `a \`${name}\` expression breaks its invariant`);
+    if (this.absent.has(expression.kind)) this.expect(false, `this level has no \`${name}\` expression`);
+    if (expression.kind !== "procedure" && !isTypeAt(this.level, expression.type))
+      this.expect(false, `a \`${name}\` expression has no type of this level`);
     for (const child of childrenOf(expression)) this.expression(child);
   }
 
@@ -263,7 +301,7 @@ class Validator {
       case "variable":
         return agree(expression.type, expression.local.type);
       case "global":
-        return this.members.has(expression.global);
+        return this.members.has(expression.global) || (this.level !== "core" && isBlankGhost(expression.global));
       case "procedure":
         return this.members.has(expression.procedure);
       case "offset":

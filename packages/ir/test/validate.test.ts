@@ -16,6 +16,7 @@ import {
   variable,
   type Expression,
   type Global,
+  type Level,
   type Procedure,
   type Program,
   type RecordType,
@@ -105,6 +106,45 @@ test.each<[string, Statement[]]>([
   ["no integer conversion", [{ kind: "print", site, stream: "stdout", pieces: [{ value: sum, format: "%ld" }] }]],
 ])("finds: %s", (fault, body) => {
   expect(validate(program([...body, end()]))).toEqual([expect.stringContaining(fault)]);
+});
+
+const pause = (): Statement => ({ kind: "yield", site });
+const step = (...body: Statement[]): Statement => ({ kind: "atomic", site, body });
+const wait = (): Statement => ({ kind: "await", ...access, condition: variable(x) });
+const long = temporary(LONG, "long");
+
+test.each<[Level, string, Statement[]]>([
+  ["core", "marks no wait", [pause()]],
+  ["core", "no such statement", [{ kind: "primitive", site, name: "wait", operands: [] }]],
+  ["threaded", "no `self` expression", [assign({ kind: "self", type: INT })]],
+  ["threaded", "end is not spelled out", [{ kind: "exit", site, scope: "thread" }]],
+  ["threaded", "callee is not known", [{ kind: "call", site, callee: addressOf(shared), arguments: [] }]],
+  ["threaded", "has a target", [{ kind: "join", site, target: x, thread: constant(2) }]],
+  ["stepped", "follows no yield", [wait()]],
+  ["stepped", "does not start with a yield", [{ kind: "loop", site, body: [load()] }]],
+  ["stepped", "leads back to no yield", [mark(), load(), jump()]],
+  ["stepped", "holds a yield", [step(pause())]],
+  ["cells", "no such statement", [{ kind: "fence", site, order: "seq_cst" }]],
+  ["cells", "no type of this level", [{ kind: "assume", site, condition: constant(0, pointerTo(INT)) }]],
+  ["cells", "address is no cell", [{ kind: "store", ...access, address: variable(x), value: sum, order: "plain" }]],
+  ["words", "long has no type of this level", [{ kind: "choose", site, target: long, count: 2, spurious: false }]],
+  ["words", "no `indeterminate` expression", [assign({ kind: "indeterminate", type: INT })]],
+  ["blocks", "in no step", [assign(sum)]],
+  ["blocks", "holds the end of a step", [step(pause())]],
+  ["blocks", "needs no label", [pause()]],
+  ["blocks", "enters a step", [step(jump()), step(mark())]],
+])("finds, at the level %s: %s", (level, fault, body) => {
+  const isIt = expect.stringContaining(fault);
+  expect(validate(program([...body, level === "blocks" ? step(end()) : end()]), level)).toContainEqual(isIt);
+  expect(
+    validate(program([level === "blocks" ? step(end()) : end()]), level).filter((line) => line.startsWith("main")),
+  ).toEqual([]);
+});
+
+test("finds a thread-local in a threaded program", () => {
+  expect(validate(program([end()], { ...shared, storage: "thread" }), "threaded")).toEqual([
+    "shared: it is thread-local",
+  ]);
 });
 
 test("finds control that runs off the end through a jump", () => {

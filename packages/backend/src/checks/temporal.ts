@@ -4,6 +4,9 @@
  *
  *     worker[1]@critical   ⟶   at_critical[worker_1_thread]
  *     running(worker[1])   ⟶   last_thread == worker_1_thread
+ *
+ * `atoms` sorts them and checks that their labels exist. `labels` makes the procedures, and sets a flag at each such
+ * label. `turns` sets `last_thread` in each step.
  */
 
 import * as ir from "@c2pml/ir";

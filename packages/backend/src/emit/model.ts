@@ -1,4 +1,8 @@
-/** Puts the model together: typedefs, globals, inlines, a proctype for each procedure, and the property. */
+/**
+ * Puts the model together: typedefs, globals, inlines, a proctype for each procedure, and the property.
+ *
+ *     main() { atomic { x = 1; check(x); } }   ⟶   bit x; active proctype main() { atomic { x = 1; assert(x) } }
+ */
 
 import * as ir from "@c2pml/ir";
 import type { Global, Local, Procedure, Program, Site, Statement } from "@c2pml/ir";

@@ -2,6 +2,10 @@
  * Lays out memory: from the survey to regions, families and columns, and their initial contents. It rewrites nothing.
  *
  *     struct node { int value; struct node *next; }, allocated twice   ⟶   node_mem[3] of { value, next }, node_valid[3]
+ *
+ * With `fixed-slots` each allocation site has slots of its own. That only renames blocks, which shows in nothing but the
+ * bits and the order of addresses, and those are modelled apart. It does not keep reuse, where a stale pointer must be
+ * able to meet a block from any site.
  */
 
 import * as ir from "@c2pml/ir";

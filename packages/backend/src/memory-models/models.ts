@@ -1,4 +1,9 @@
-/** The models of memory by name, and the pass that writes the chosen one out. Its folder shows the rewrite. */
+/**
+ * The models of memory by name, and the pass that writes the chosen one out, so that the passes after it know only
+ * sequential consistency. Each model's folder has its whole rewrite. With store buffers:
+ *
+ *     x = 1;   ⟶   append(buffer[self], &x, 1);
+ */
 
 import { VALUES } from "../analysis/facts.ts";
 import type { MemoryModelName } from "../options.ts";

@@ -1,6 +1,7 @@
 /**
  * Sets a local to 0 at the end of a step if nothing will read its value, so that states that differ only in it are
- * one. Nothing reads it, so no behaviour changes.
+ * one. Nothing reads it, so no behaviour changes and every property is kept. Without `dead-variables` only
+ * temporaries are cleared.
  *
  *     atomic { counter = t + 1; }   ⟶   atomic { counter = t + 1; t = 0; }
  */

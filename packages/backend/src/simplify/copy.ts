@@ -1,6 +1,8 @@
 /**
  * Copies what the entry can lead to, since passes change the program in place and the source has to serve again: for a
  * larger model, and for the replay. Each statement that a replay must recognize notes the one that it was copied from.
+ *
+ *     main() { f(); }  f() {…}  unused() {…}   ⟶   main() { f(); }  f() {…}
  */
 
 import * as ir from "@c2pml/ir";

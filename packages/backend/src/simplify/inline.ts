@@ -3,7 +3,9 @@
  *
  *     x = f(a);   ⟶   n = a; …; x = result;
  *
- * Under `--calls process` that is only where a process would not do.
+ * Under `--calls process` that is only where a process would not do: for a call that starts, joins or ends threads, is in
+ * an indivisible step or a formula, may be made for ever beside other threads, or passes the address of a member; and for
+ * all calls if there are atomic sections or liveness matters. `flatten` first does it within a harness's operations.
  */
 
 import * as ir from "@c2pml/ir";

@@ -3,7 +3,8 @@
  *
  *     atomic_begin(); x = 1; y = 2; atomic_end();   ⟶   atomic { x = 1; y = 2; }
  *
- * The others stay, and the model then keeps every other thread from running while one is open.
+ * The others stay, and the model then keeps every other thread from running while one is open. That works for one
+ * process, so a call that is left inside a section, which is a recursive one, is unsupported.
  */
 
 import { allStatements, blocksOf, rewrite, type Procedure, type Statement } from "@c2pml/ir";

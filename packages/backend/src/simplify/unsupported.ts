@@ -1,4 +1,10 @@
-/** Rewrites nothing. C that cannot be modelled is an error if it is still there, now that dead code has gone. */
+/**
+ * Rewrites nothing. C that cannot be modelled is an error if it is still there, now that dead code has gone:
+ *
+ *     unsupported("inline assembly");   ⟶   error: inline assembly …
+ *
+ * It runs a second time for what `sections` finds once the calls are inlined.
+ */
 
 import * as ir from "@c2pml/ir";
 import { diagnosticAt, DiagnosticError } from "@c2pml/source";

@@ -6,7 +6,8 @@
  *
  *     observe call; …; lock(l);   ⟶   pending = 1; …; lock(l); if (pending) { observe call; pending = 0; }
  *
- * A thread leaves a label of a formula in the same way.
+ * No history is lost that the monitor would reject: the steps that are passed commute with all others, so some run makes
+ * the call just that late. A thread leaves a label of a formula in the same way, in `departures`.
  */
 
 import {

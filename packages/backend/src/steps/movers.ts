@@ -2,6 +2,11 @@
  * Rewrites nothing, but sorts the statements by how they commute with the steps of other threads; analysis/movers.ts has
  * the argument. `yields` cuts the steps by this table, so a pass between the two enters there what it adds. An access
  * that is not entered commutes with nothing, which costs states and is never wrong.
+ *
+ *     lock(l); t = n; unlock(l); x = 1;   ⟶   right; both; left; neither
+ *
+ * `locks` and `unpublished` let more accesses move both ways, since no other thread can be at the same bytes. `merging`
+ * keeps every violation and deadlock, but hides the states inside a step, so a formula that sees steps turns it off.
  */
 
 import type { Statement } from "@c2pml/ir";
@@ -45,6 +50,10 @@ export const movers: Pass = {
   run(unit) {
     unit.set(SOLO, soloStatements(unit.program));
     unit.set(MOVERS, compute(unit, unwanted(unit.config)));
+  },
+  remark(statement, unit) {
+    const mover = unit.get(MOVERS).kinds.of(statement);
+    return mover === "both" ? undefined : mover === "neither" ? "does not move" : `moves ${mover}`;
   },
 };
 

@@ -9,6 +9,8 @@
  *
  * A thread that `main` starts just once has a fixed number. The others take the first that is free. A thread-local is a
  * stack object of the thread's root, and its address and the thread's number are extra parameters where they are needed.
+ * With `specialization` a thread with a fixed number gets its own copy of its code, with that number in it, and
+ * `simplify-threads` then folds it in.
  */
 
 import {

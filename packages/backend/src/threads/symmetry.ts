@@ -7,6 +7,8 @@
  *
  * Renaming the threads turns any run into such a one, with the same violations and deadlocks. It does not keep a formula
  * that names a thread, and it needs addresses to be alike too: they may be tested for equality and nothing else.
+ *
+ * `alike-items` and `alike-threads` find the threads, before numbers tell them apart, and `symmetry` rewrites them.
  */
 
 import {
@@ -77,6 +79,10 @@ export const alikeThreads: Pass = {
   summary: "finds the threads that nothing tells apart",
   applies: mayApply,
   run: (unit) => unit.set(ALIKE, alikeSpawns(unit.program, !!unit.find(ITEMS_ARE_ALIKE))),
+  remark(statement, unit) {
+    const group = unit.get(ALIKE).findIndex((spawns) => spawns.some((spawn) => spawn === statement));
+    return group < 0 ? undefined : `alike, in group ${group + 1}`;
+  },
 };
 
 export const symmetry: Pass = {

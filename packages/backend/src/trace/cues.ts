@@ -7,6 +7,8 @@
  * 3. `anchorCues`: when all that is useless has been dropped, one of those that are left is to give the cue.
  *
  * An operation of which nothing is left has no cue, and needs none: nothing in the model depends on it.
+ *
+ *     x = *p;   ⟶   check(p != 0); x = mem[p];   of which the second gives the cue of the load
  */
 
 import * as ir from "@c2pml/ir";
@@ -22,12 +24,14 @@ export const cues: Pass = {
   summary: "marks the operations that a replay must be told of",
   preserves: [VALUES],
   run: (unit) => markCues(unit.program, unit.get(VALUES)),
+  remark: ({ site }: { readonly site: NotedSite }) => site.cue && `cue: ${site.cue.kind}`,
 };
 
 export const anchors: Pass = {
   name: "anchors",
   summary: "picks the one statement that tells a replay of each operation",
   run: ({ program }) => program.procedures.forEach(anchorCues),
+  remark: (statement) => cuesGivenBy(statement).map(({ kind }) => `gives the cue: ${kind}`)[0],
 };
 
 export interface Cue {

@@ -76,7 +76,8 @@ export class ModelMap implements SourceMap {
     const site = failed && this.siteAt(run.position!);
     if (failed?.kind === "limit") {
       const { size = 0, next } = failed.bound ?? {};
-      return { outcome: "bound", name: limitName(failed), description: failed.reason, size, next, site };
+      const { reason: description, ofMonitor } = failed;
+      return { outcome: "bound", name: limitName(failed), description, size, next, site, ofMonitor };
     }
     const finding =
       failed?.kind === "check" ? { kind: failed.violation, message: failed.message, site } : STANDSTILLS[run.kind];

@@ -48,6 +48,8 @@ export interface BoundReached {
   readonly size: number;
   /** The size to try next, if a larger one can help. */
   readonly next?: number;
+  /** It is the monitor of the harness that is too small, which no option of the back end changes. */
+  readonly ofMonitor?: boolean;
   readonly site?: Site;
 }
 

@@ -158,8 +158,11 @@ function lowerToWords(program: Program, values: Values, variables: Variables, ru
     ir.rewrite(procedure.body, (statement) =>
       ir.code(noted(statement.site), (out) => lower(statement, procedure, out)),
     );
-  for (const procedure of program.procedures)
+  for (const procedure of program.procedures) {
     procedure.parameters = procedure.parameters.flatMap((local) => variables.ofLocal(local).words);
+    procedure.result &&= called.has(procedure) ? undefined : ir.INT;
+  }
+  program.globals.length = 0;
   return called;
 }
 

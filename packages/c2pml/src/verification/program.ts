@@ -2,7 +2,7 @@
 
 import { conditionsOf, MEMORY_MODELS, type BoundReached, type ModelOptions } from "@c2pml/backend";
 import { compile } from "@c2pml/frontend";
-import { allHarnesses, applyHarness, harnessLetters, largerMonitor, MONITOR_FULL } from "@c2pml/harness";
+import { allHarnesses, applyHarness, harnessLetters, largerMonitor } from "@c2pml/harness";
 import type { HarnessOptions, MonitorSize } from "@c2pml/harness";
 import type { Program } from "@c2pml/ir";
 import { parseFormulaOverText } from "@c2pml/promela";
@@ -61,8 +61,8 @@ function underHarness(program: Program, options: ModelingOptions, monitorSize?: 
   const larger = largerMonitor(monitorSize);
   return {
     program: applyHarness(program, { ...bindingsOf(options), harness, monitorSize }),
-    enlarged: ({ description }) =>
-      description.includes(MONITOR_FULL) && larger.configurations <= (options.maxBound ?? LARGEST_MONITOR)
+    enlarged: ({ ofMonitor }) =>
+      ofMonitor && larger.configurations <= (options.maxBound ?? LARGEST_MONITOR)
         ? underHarness(program, options, larger)
         : undefined,
   };

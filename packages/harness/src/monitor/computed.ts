@@ -75,7 +75,7 @@ export class ComputedMonitor implements Monitor {
     const answer = variable(temporary(INT, "answer"));
     const callee = procedureAddress(this.procedures[0]);
     out.place({ kind: "call", target: answer.local, callee, arguments: [done, field, wanted] });
-    out.limit(binary("!=", answer, FULL), MONITOR_FULL);
+    out.place({ kind: "limit", condition: binary("!=", answer, FULL), reason: MONITOR_FULL, ofMonitor: true });
     require(answer);
   }
 

@@ -46,8 +46,8 @@ export function addTranslate(program: Command): void {
     .addOption(
       option("emit", {
         flags: "--emit <what>",
-        kind: values.choice("promela", "ir"),
-        description: "promela (default), or ir for the core that the C was lowered to",
+        kind: values.text,
+        description: "promela (default); ir, the core that the C was lowered to; or after:PASS, the core after a pass",
       }),
     )
     .option("--up-to-date", "or --check with no names: write nothing, and exit 1 unless the file holds this model")

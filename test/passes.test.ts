@@ -14,13 +14,16 @@ import { join, relative } from "node:path";
 import { printProgram } from "@c2pml/ir";
 import { DiagnosticError } from "@c2pml/source";
 import { structuredPatch } from "diff";
+import { format, resolveConfig } from "prettier";
 import { describe, expect, test } from "vitest";
 import { MODEL } from "../packages/backend/src/emit/model.ts";
 import { validating } from "../packages/backend/src/invariants.ts";
 import { REDUCTIONS } from "../packages/backend/src/options.ts";
 import type { Pass } from "../packages/backend/src/pass.ts";
 import { PIPELINE, runPipeline } from "../packages/backend/src/pipeline.ts";
+import { repeatedChecks } from "../packages/backend/src/polish/repeated-checks.ts";
 import { parseFlags } from "./support/cases.ts";
+import { TABLES } from "./support/pipeline-tables.ts";
 import { DECLARED, fileOf } from "./support/pipeline.ts";
 import { ROOT, textOf } from "./support/product.ts";
 import { subjectFor } from "./support/subjects.ts";
@@ -81,4 +84,31 @@ test("the passes have names of their own, and every folder is that of a pass", (
 
 test("every reduction is declared by one pass", () => {
   expect(DECLARED.map(({ reduction }) => reduction.name).sort()).toEqual([...REDUCTIONS].sort());
+});
+
+test.each([
+  ["docs/architecture.md", ["passes"]],
+  ["docs/reductions.md", ["reductions", "off"]],
+])("%s has the tables that the pipeline gives", async (page, names) => {
+  const filepath = join(ROOT, page);
+  let text = textOf(filepath);
+  for (const name of names) {
+    const place = new RegExp(`(?<=<!-- ${name} -->)[^]*(?=<!-- /${name} -->)`);
+    expect(text).toMatch(place);
+    text = text.replace(place, () => `\n\n${TABLES[name]}\n\n`);
+  }
+  await expect(await format(text, { ...(await resolveConfig(filepath)), filepath })).toMatchFileSnapshot(filepath);
+});
+
+test("the manual's example of a pass is the real one", () => {
+  const shown = [...textOf("docs/architecture.md").matchAll(/^```(?:ts|c|udiff)\n([^]*?)^```/gm)].map(
+    ([, text]) => text,
+  );
+  const files = [
+    fileOf(repeatedChecks),
+    ...["c", "diff"].map((end) => join(FOLDER, `repeated-checks/two-accesses.${end}`)),
+  ];
+  const isQuoted = (file: string): boolean =>
+    shown.some((text) => text.split("\n\n").every((part) => textOf(file).includes(part)));
+  expect(files.filter((file) => !isQuoted(file))).toEqual([]);
 });

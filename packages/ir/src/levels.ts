@@ -44,8 +44,8 @@ type Kind = Statement["kind"] | Expression["kind"];
 
 /** The kinds of statement and expression that each level brings, and those that it does away with. */
 const CHANGES: Record<Level, { readonly adds?: readonly Kind[]; readonly drops?: readonly Kind[] }> = {
-  core: { drops: ["cell", "primitive", "probe"] },
-  threaded: { adds: ["probe"], drops: ["self", "unsupported"] },
+  core: { drops: ["cell", "primitive"] },
+  threaded: { drops: ["self", "unsupported"] },
   stepped: {},
   cells: {
     adds: ["cell", "primitive"],

@@ -35,6 +35,12 @@ export interface ModelingOptions extends InputOptions {
   /** The function that sets up the data structure. */
   readonly init?: string;
   readonly spec?: "queue" | "stack" | "set" | "sequential" | "none";
+  /** A C file with a sequential implementation of the same functions, to take as the specification. */
+  readonly reference?: string;
+  /** A function that runs after the last call of every run, and asserts what it likes. */
+  readonly invariant?: string;
+  /** Among all harnesses up to a size: the letters of each of these strings stay in one thread. */
+  readonly serial?: readonly string[];
   readonly calls?: "process" | "inline";
   readonly atomicity?: "access" | "statement";
   /** Calls to these functions start threads. */

@@ -44,7 +44,13 @@ export function applyHarness(program: Program, options: HarnessOptions): Program
   const bindings = new Bindings(program, options);
   const plan = planOf(harness, bindings);
   const caller = new Caller(program, plan);
-  const judge = judgeFor(bindings.specification, program, plan, caller, options.monitorSize ?? FIRST_SIZE);
+  const judge = judgeFor(
+    options.reference ?? bindings.specification,
+    program,
+    plan,
+    caller,
+    options.monitorSize ?? FIRST_SIZE,
+  );
   const writeCalls = (out: Code, calls: readonly PlannedCall[]): void => {
     for (const call of calls) out.add(...observed(call, describe(call, bindings.specification), caller, judge));
   };
@@ -64,6 +70,7 @@ export function applyHarness(program: Program, options: HarnessOptions): Program
   });
   for (const thread of handles) main.place({ kind: "join", thread });
   writeCalls(main, plan.lanes[0].slice(plan.prefixLength));
+  caller.checkInvariant(main);
   main.place({ kind: "exit", scope: "program" });
   const entry = main.procedure("harness", "harness");
 

@@ -6,6 +6,7 @@
  */
 
 import {
+  BOOL,
   UNSIGNED_LONG,
   addressOf,
   cast,
@@ -13,6 +14,7 @@ import {
   elementTypeOf,
   pointerTo,
   procedureAddress,
+  siteAt,
   sizeOf,
   temporary,
   variable,
@@ -58,6 +60,15 @@ export class Caller {
     const [made] = this.call(out, operation, numbers(operation, values));
     if (creates && this.shared)
       out.store(addressOf(this.shared), cast(made, elementTypeOf(this.shared)), out.site, this.shared.name);
+  }
+
+  /** An invariant that returns a truth value must give true. */
+  checkInvariant(out: Code): void {
+    const { invariant } = this.plan;
+    if (!invariant) return;
+    const { name, span, result } = invariant.procedure;
+    const [holds] = this.call(out, invariant, []);
+    if (result === BOOL) out.check(holds, "assertion", `the invariant ${name} returns false`, siteAt(span));
   }
 
   /** Gives the function's value, if it has one, and then what it wrote to its result parameter, if it has one. */

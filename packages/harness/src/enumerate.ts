@@ -46,8 +46,26 @@ interface Choice extends HarnessLetter {
 
 type Thread = readonly Choice[];
 
-/** Keys are 1 and 2, which gives equal, smaller and greater ones. */
-export function allHarnesses(letters: readonly HarnessLetter[], maxCalls: number): string[] {
+/** Keys are 1 and 2, which gives equal, smaller and greater ones. The letters of each of the `serial` stay in one thread. */
+export function allHarnesses(
+  letters: readonly HarnessLetter[],
+  maxCalls: number,
+  serial: readonly string[] = [],
+): string[] {
+  for (const group of serial) {
+    const stray = [...group].find((letter) => !letters.some((each) => each.letter === letter));
+    if (stray)
+      fail(
+        undefined,
+        `--serial ${group}: ${stray} is none of the letters ${letters.map(({ letter }) => letter).join(", ")}`,
+      );
+  }
+  const uses = (thread: Thread, group: string): boolean => thread.some(({ letter }) => group.includes(letter));
+  const mayJoin = (thread: Thread, others: readonly Thread[]): boolean =>
+    !serial.some((group) => uses(thread, group) && others.some((other) => uses(other, group)));
+  // A harness of one thread adds nothing to one that splits its calls, if they may be split.
+  const mustStayWhole = (thread: Thread): boolean =>
+    serial.some((group) => thread.every(({ letter }) => group.includes(letter)));
   const choices = letters.flatMap((each) =>
     (each.keyed ? ["1", "2"] : [""]).map((key) => ({ ...each, text: each.letter + key })),
   );
@@ -65,13 +83,15 @@ export function allHarnesses(letters: readonly HarnessLetter[], maxCalls: number
     if (calls === 0 || length === 0) return;
     if (length <= calls)
       for (let index = first; index < threadsByLength[length].length; index++)
-        yield* extend([...threads, threadsByLength[length][index]], calls - length, length, index);
+        if (mayJoin(threadsByLength[length][index], threads))
+          yield* extend([...threads, threadsByLength[length][index]], calls - length, length, index);
     yield* extend(threads, calls, length - 1, 0);
   }
 
   for (let calls = 1; calls <= maxCalls; calls++) {
     threadsByLength.push(threadsByLength[calls - 1].flatMap((thread) => choices.map((choice) => [...thread, choice])));
-    const found: (readonly Thread[])[] = [];
+    const whole = calls > 1 ? threadsByLength[calls].filter(mustStayWhole).map((thread) => [thread]) : [];
+    const found: (readonly Thread[])[] = whole.filter((threads) => !canStall(threads));
     for (const threads of extend([], calls, Math.max(1, calls - 1), 0)) {
       if (!canStall(threads)) found.push(threads);
       if (harnesses.length + found.length > MAX_HARNESSES)

@@ -12,6 +12,7 @@ import { tabledMonitor } from "./monitor/tabled.ts";
 import type { SpecificationName } from "./operations.ts";
 import type { Plan, PlannedCall } from "./plan.ts";
 import { containerSpecification } from "./specifications/container.ts";
+import { referenceSpecification } from "./specifications/reference.ts";
 import { Sandbox } from "./specifications/sandbox.ts";
 import { sequentialSpecification } from "./specifications/sequential.ts";
 import { setSpecification } from "./specifications/set.ts";
@@ -31,13 +32,15 @@ export interface MonitorSize {
   readonly configurations: number;
 }
 
+/** A program in the place of a name is a reference implementation. */
 export function judgeFor(
-  name: SpecificationName,
+  name: SpecificationName | Program,
   program: Program,
   plan: Plan,
   caller: Caller,
   size: MonitorSize,
 ): Judge {
+  if (typeof name !== "string") return judgeBy(referenceSpecification(name, plan), plan, size);
   let sandbox: Sandbox | undefined;
   const getSandbox = (): Sandbox => (sandbox ??= new Sandbox(program, plan, caller));
   switch (name) {

@@ -2,6 +2,7 @@
 
 import { isScalar, wrap, type Procedure, type Program, type ScalarType, type Type } from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
+import { endsInConstant, wrapperFor } from "./wrapper.ts";
 
 export type SpecificationName = "queue" | "stack" | "set" | "sequential" | "none";
 
@@ -11,6 +12,10 @@ export interface BindingOptions {
   /** A function's name, with its numbers if it takes any: `ring_init(4)`. */
   readonly initializer?: string;
   readonly specification?: SpecificationName;
+  /** A sequential implementation with the same function names, which is then the specification. */
+  readonly reference?: Program;
+  /** The function that runs after the last call. */
+  readonly invariant?: string;
 }
 
 export interface Operation {
@@ -36,17 +41,23 @@ export class Bindings {
   private readonly functions: readonly Procedure[];
   private readonly operations = new Map<string, Operation>();
   readonly initializer?: Initializer;
+  readonly invariant?: Operation;
 
   constructor(
     program: Program,
     private readonly options: BindingOptions,
   ) {
-    this.functions = program.procedures.filter((each) => each.origin === "user" && !program.conditions.includes(each));
+    this.functions = functionsOf(program);
     for (const [letter, name] of Object.entries(options.operations ?? {})) {
       if (!/^[A-Za-z]$/.test(letter)) fail(undefined, `--op ${letter}=${name}: expected one letter before '='`);
       this.operations.set(letter, operationOf(this.named(name, `--op ${letter}=${name}`)));
     }
     this.initializer = this.findInitializer();
+    const { invariant } = options;
+    if (invariant === undefined) return;
+    this.invariant = operationOf(this.named(invariant, `--invariant ${invariant}`));
+    if (this.invariant.values.length > 0 || this.invariant.output)
+      fail(this.invariant.procedure.span, "an invariant takes the shared object, or nothing");
   }
 
   get boundLetters(): string[] {
@@ -54,6 +65,7 @@ export class Bindings {
   }
 
   get specification(): SpecificationName {
+    if (this.options.reference) return "sequential";
     return this.options.specification ?? (this.boundLetters.length === 0 ? "queue" : "sequential");
   }
 
@@ -101,6 +113,23 @@ export class Bindings {
   }
 }
 
+function functionsOf({ procedures, conditions }: Program): Procedure[] {
+  return procedures.filter((each) => each.origin === "user" && !conditions.includes(each));
+}
+
+/** The function of the same name in another program. */
+export function counterpartOf({ procedure }: Operation, program: Program): Operation | undefined {
+  const found = functionsOf(program).find(({ name }) => name === procedure.name);
+  return found && operationOf(found);
+}
+
+/** That of another program: the function that has the name of the `known` one, or else whichever counts by its name. */
+export function findInitializer(program: Program, known: Initializer | undefined): Initializer | undefined {
+  const same = known && counterpartOf(known.operation, program);
+  const numbers = same?.values.length ? `(${known!.values.join()})` : "";
+  return new Bindings(program, { initializer: same && same.procedure.name + numbers }).initializer;
+}
+
 export function checkRanges({ procedure, values: types }: Operation, values: readonly bigint[], span: Span): void {
   const misfit = values.find((value, index) => wrap(value, types[index]) !== value);
   if (misfit !== undefined) fail(span, `${misfit} does not fit the parameter of '${procedure.name}'`);
@@ -123,16 +152,21 @@ export function carriesNumber(type: Type): type is ScalarType {
 
 function operationOf(procedure: Procedure): Operation {
   const { parameters, result, variadic } = procedure.signature;
-  const refuse = (why: string): never =>
-    fail(procedure.span, `a harness cannot call '${procedure.name}': ${why}; wrap it in a function that has integers`);
-  if (variadic) refuse("it takes any number of arguments");
-  if (result.kind !== "void" && !isScalar(result)) refuse("its result is no integer");
   const object = objectBehind(parameters.at(0));
   const rest = parameters.slice(object ? 1 : 0);
   const last = rest.at(-1);
-  const output = last?.kind === "pointer" && carriesNumber(last.target) ? last.target : undefined;
-  const values = rest
-    .slice(0, output ? -1 : undefined)
-    .map((type, index) => (carriesNumber(type) ? type : refuse(`parameter ${index + (object ? 2 : 1)} is no integer`)));
-  return { procedure, object, values, output };
+  const output =
+    last?.kind === "pointer" && carriesNumber(last.target) && !endsInConstant(procedure) ? last.target : undefined;
+  const numbers = rest.slice(0, output ? -1 : undefined);
+  const fits = [...(object ? [true] : []), ...numbers.map(carriesNumber), ...(output ? [true] : [])];
+  const refuse = (why: string): never =>
+    fail(
+      procedure.span,
+      `a harness cannot call '${procedure.name}': ${why}. Add a wrapper like this one after it, and name that instead:\n\n` +
+        `${wrapperFor(procedure, fits).replace(/^/gm, "    ")}\n`,
+    );
+  if (variadic) refuse("it takes any number of arguments");
+  if (result.kind !== "void" && !isScalar(result)) refuse("its result is no integer");
+  if (fits.includes(false)) refuse(`parameter ${fits.indexOf(false) + 1} is no integer`);
+  return { procedure, object, values: numbers.filter(carriesNumber), output };
 }

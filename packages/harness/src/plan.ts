@@ -19,6 +19,7 @@ export interface PlannedCall {
 
 export interface Plan {
   readonly initializer?: Initializer;
+  readonly invariant?: Operation;
   /** From left to right. */
   readonly calls: readonly PlannedCall[];
   readonly lanes: readonly (readonly PlannedCall[])[];
@@ -48,7 +49,8 @@ export function planOf({ prefix, threads, suffix, span }: Harness, bindings: Bin
   threads.forEach((thread, index) => thread.forEach((call) => add(call, index + 1)));
   for (const call of suffix) add(call, 0);
   const lanes = Array.from({ length: threads.length + 1 }, (_, lane) => calls.filter((call) => call.lane === lane));
-  return { initializer: bindings.initializer, calls, lanes, prefixLength: prefix.length, span };
+  const { initializer, invariant } = bindings;
+  return { initializer, invariant, calls, lanes, prefixLength: prefix.length, span };
 }
 
 /** The call that a lane makes next, if it may start once each lane has made so many. */
@@ -67,7 +69,9 @@ export function operationsOf({ calls }: Plan): Operation[] {
 
 /** The type of the shared object, on which all the functions that take one must agree. */
 export function objectTypeOf(plan: Plan): Type | undefined {
-  const users = [...operationsOf(plan), ...(plan.initializer ? [plan.initializer.operation] : [])];
+  const users = [...operationsOf(plan), plan.initializer?.operation, plan.invariant].filter(
+    (user) => user !== undefined,
+  );
   const [first, ...others] = users.filter(({ object }) => object);
   const other = others.find(({ object }) => !isSame(object!, first.object!));
   if (other)

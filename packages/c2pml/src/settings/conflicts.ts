@@ -19,5 +19,7 @@ export function checkOptions(options: CheckOptions, others?: readonly string[]):
   if (ltl !== undefined && noClaims) refuse("--ltl and --no-claims contradict each other");
   if (suggestFences && memoryModel === "sc") refuse("--suggest-fences needs --memory-model tso or pso");
   if (suggestFences && (swarm || bitstate)) refuse("--suggest-fences needs a complete search, to prove the fences");
+  if (options.reference !== undefined && (options.spec ?? "sequential") !== "sequential")
+    refuse(`--reference is the specification; leave out --spec ${options.spec}`);
   if (swarm && engine === "spin") refuse("--swarm runs on the bundled checker alone; leave out --engine spin");
 }

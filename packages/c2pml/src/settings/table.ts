@@ -84,6 +84,25 @@ export const SETTINGS: Readonly<Record<SettingName, Setting>> = {
     group: "Harness",
     description: "what the calls must behave as: queue, stack, set, sequential or none",
   },
+  reference: {
+    flags: "--reference <file>",
+    kind: values.text,
+    group: "Harness",
+    description: "your own sequential implementation, as the specification",
+    paths: true,
+  },
+  invariant: {
+    flags: "--invariant <function>",
+    kind: values.name,
+    group: "Harness",
+    description: "run this function after the last call",
+  },
+  serial: {
+    flags: "--serial <letters>",
+    kind: values.listOf(values.matching(/^[A-Za-z]+$/, "letters, such as PO")),
+    group: "Harness",
+    description: "with --harness-all, keep these letters in one thread",
+  },
   memoryModel: {
     flags: "--memory-model <name>",
     kind: values.choice("sc", "tso", "pso"),

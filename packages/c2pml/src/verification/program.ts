@@ -7,10 +7,11 @@ import type { HarnessOptions, MonitorSize } from "@c2pml/harness";
 import type { Program } from "@c2pml/ir";
 import { parseFormulaOverText } from "@c2pml/promela";
 import type { Warning } from "@c2pml/report";
-import { fail } from "@c2pml/source";
+import { fail, readSource } from "@c2pml/source";
 import { readBuild } from "../input/build/database.ts";
 import type { Input } from "../input/input.ts";
-import type { ModelingOptions } from "../options.ts";
+import type { CheckOptions, ModelingOptions } from "../options.ts";
+import { flagOf, namesIn } from "../settings/table.ts";
 import { checksOn } from "./goal.ts";
 import { reductionsOff } from "./searcher.ts";
 
@@ -31,6 +32,7 @@ export interface Subject extends Harnessed {
 
 /** The files compiled once, to be put under any number of harnesses. */
 export interface Compiled extends Pick<Subject, "program">, Pick<ModelOptions, "formula"> {
+  readonly reference?: Program;
   /** What was not followed of the build. */
   readonly warnings: readonly Warning[];
 }
@@ -45,37 +47,47 @@ export function compileInput(input: Input, options: ModelingOptions): Compiled {
     conditions: formula && conditionsOf(formula),
     optionsFor: (file) => build?.optionsFor(file),
   });
-  return { program, formula, warnings: build?.warnings() ?? [] };
+  return { program, formula, reference: referenceOf(input, options), warnings: build?.warnings() ?? [] };
 }
 
-function bindingsOf({ op, init, spec }: ModelingOptions): Omit<HarnessOptions, "harness"> {
-  return { operations: op, initializer: init, specification: spec };
+/** It is a program of its own, since its functions have the names of those under test. */
+function referenceOf({ preprocessing }: Input, { reference }: ModelingOptions): Program | undefined {
+  if (reference === undefined) return undefined;
+  return compile([preprocessing.read?.(reference) ?? readSource(reference)], preprocessing);
 }
 
-function underHarness(program: Program, options: ModelingOptions, monitorSize?: MonitorSize): Harnessed {
-  const { harness, op, init, spec } = options;
+function bindingsOf(
+  { reference }: Compiled,
+  { op, init, spec, invariant }: ModelingOptions,
+): Omit<HarnessOptions, "harness"> {
+  return { operations: op, initializer: init, specification: spec, reference, invariant };
+}
+
+function underHarness(compiled: Compiled, options: ModelingOptions, monitorSize?: MonitorSize): Harnessed {
+  const [{ program }, { harness }] = [compiled, options];
   if (harness === undefined) {
-    const stray = [op && "--op", init && "--init", spec && "--spec"].find(Boolean);
-    return stray ? fail(undefined, `${stray} describes a harness, and needs --harness`) : { program };
+    const stray = namesIn("Harness").find((name) => (options as CheckOptions)[name] !== undefined);
+    return stray ? fail(undefined, `${flagOf(stray)} describes a harness, and needs --harness`) : { program };
   }
   const larger = largerMonitor(monitorSize);
   return {
-    program: applyHarness(program, { ...bindingsOf(options), harness, monitorSize }),
+    program: applyHarness(program, { ...bindingsOf(compiled, options), harness, monitorSize }),
     enlarged: ({ ofMonitor }) =>
       ofMonitor && larger.configurations <= (options.maxBound ?? LARGEST_MONITOR)
-        ? underHarness(program, options, larger)
+        ? underHarness(compiled, options, larger)
         : undefined,
   };
 }
 
 export function subjectOf(
-  { program, formula }: Compiled,
+  compiled: Compiled,
   options: ModelingOptions,
   defaults: Pick<ModelOptions, "calls" | "simulation">,
 ): Subject {
+  const { formula } = compiled;
   const { calls = defaults.calls, atomicity, async, free, memoryModel, maxBound } = options;
   return {
-    ...underHarness(program, options),
+    ...underHarness(compiled, options),
     options: {
       ...{ ...defaults, calls, atomicity, async, free, memoryModel, formula },
       without: reductionsOff(options.without),
@@ -85,6 +97,6 @@ export function subjectOf(
   };
 }
 
-export function harnessesUpTo(maxCalls: number, { program }: Compiled, options: ModelingOptions): string[] {
-  return allHarnesses(harnessLetters(program, bindingsOf(options)), maxCalls);
+export function harnessesUpTo(maxCalls: number, compiled: Compiled, options: ModelingOptions): string[] {
+  return allHarnesses(harnessLetters(compiled.program, bindingsOf(compiled, options)), maxCalls, options.serial);
 }

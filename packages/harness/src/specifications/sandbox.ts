@@ -25,6 +25,8 @@ export interface Ending {
   readonly machine: Machine;
 }
 
+type Manner = "lenient" | "strict";
+
 /** Between two looks at whether a call has come back to an earlier state. */
 const STRETCH = 2000;
 const MAX_STEPS = 20_000_000;
@@ -36,7 +38,13 @@ export class Sandbox {
   readonly initial: readonly Machine[];
   private readonly drivers = new Map<Operation, { procedure: Procedure; cells: Global[] }>();
 
-  constructor(program: Program, plan: Plan, caller: Caller) {
+  /** Where no model holds the runs, a `strict` sandbox reports one that breaks as an error. */
+  constructor(
+    program: Program,
+    plan: Plan,
+    caller: Caller,
+    private readonly manner: Manner = "lenient",
+  ) {
     for (const operation of operationsOf(plan)) {
       const out = new Code(siteAt(operation.procedure.span));
       const parameters = operation.values.map((type) => temporary(type));
@@ -55,13 +63,13 @@ export class Sandbox {
     const procedures = [...program.procedures, setup, ...drivers.map(({ procedure }) => procedure)];
     // What these mean depends on options of the search, which meets them too.
     const ignore = ["signed-overflow", "uninitialized-read", "use-after-free", "limit"] as const;
-    this.initial = explore(Machine.load({ ...program, globals, procedures }, { ignore }), 1, setup, []).ended;
+    this.initial = explore(Machine.load({ ...program, globals, procedures }, { ignore }), 1, setup, [], manner).ended;
   }
 
   /** Leaves `before` as it is. A lane runs under the number of its thread, with that thread's own variables. */
   call(before: Machine, lane: number, operation: Operation, values: readonly bigint[]): Ending[] {
     const { procedure, cells } = this.drivers.get(operation)!;
-    return explore(before.copy(), lane + 1, procedure, values).ended.map((machine) => ({
+    return explore(before.copy(), lane + 1, procedure, values, this.manner).ended.map((machine) => ({
       result: cells.map((cell) => machine.take(cell)),
       machine,
     }));
@@ -82,6 +90,7 @@ function explore(
   thread: number,
   procedure: Procedure,
   values: readonly bigint[],
+  manner: Manner = "lenient",
 ): { ended: Machine[]; broke: boolean } {
   const refuse = (why: string): never =>
     fail(procedure.span, `cannot learn what ${procedure.name} does when it runs alone: ${why}; try --spec none`);
@@ -98,6 +107,8 @@ function explore(
     if (steps > MAX_STEPS) refuse("it neither returns nor waits");
     if (stop.kind === "limit") refuse(stop.message);
     if (machine.running().some((other) => other !== thread)) refuse("it starts a thread");
+    if (manner === "strict" && (stop.kind === "violation" || stop.kind === "unsupported"))
+      fail(stop.span, `the reference fails in ${procedure.name}: ${stop.message}`);
     broke ||= stop.kind === "violation";
     if (stop.kind === "finished") ended.push(machine);
     if (stop.kind !== "choice" && stop.kind !== "step-limit") continue;

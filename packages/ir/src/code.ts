@@ -170,12 +170,12 @@ export class Code {
 
   /** Tries the tests in order. The last arm needs none. */
   dispatch<Arm>(arms: readonly Arm[], test: (arm: Arm) => Expression, write: (arm: Arm) => void): void {
-    const [first, ...rest] = arms;
-    if (rest.length === 0) return write(first);
+    const first = arms[0];
+    if (arms.length <= 1) return write(first);
     this.if(
       test(first),
       () => write(first),
-      () => this.dispatch(rest, test, write),
+      () => this.dispatch(arms.slice(1), test, write),
     );
   }
 

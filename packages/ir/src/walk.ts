@@ -12,7 +12,12 @@ import type { Acquire, Await, Load, Print, Probe, Release, Source, Statement, St
 export type MemoryAccess = Load | Store | Await | Acquire | Release | Probe;
 
 /** Any statement, seen as one that may lack these. To read a field that is missing is quicker than to ask for it. */
-type Loose = Statement & { readonly address?: Expression; readonly target?: Local; readonly body?: Statement[] };
+type Loose = Statement & {
+  readonly address?: Expression;
+  readonly callee?: Expression;
+  readonly target?: Local;
+  readonly body?: Statement[];
+};
 
 export function isAccess(statement: Statement): statement is MemoryAccess {
   return (statement as Loose).address !== undefined;
@@ -33,7 +38,7 @@ export function forEachStatement(body: readonly Loose[], visit: (statement: Stat
     visit(statement);
     if (statement.kind === "if") {
       forEachStatement(statement.then, visit);
-      forEachStatement(statement.otherwise, visit);
+      if (statement.otherwise.length > 0) forEachStatement(statement.otherwise, visit);
     } else if (statement.body) forEachStatement(statement.body, visit);
   }
 }
@@ -89,7 +94,7 @@ const isList = Array.isArray as (value: unknown) => value is readonly unknown[];
 export function insert(body: Statement[], place: (statement: Statement, block: Statement[]) => void): void {
   for (const statement of body.splice(0)) {
     if (statement.kind === "if" || statement.kind === "loop")
-      for (const block of blocksOf(statement)) insert(block, place);
+      for (const block of blocksOf(statement)) if (block.length > 0) insert(block, place);
     place(statement, body);
   }
 }
@@ -100,8 +105,8 @@ export function innermost(source: Source): Statement {
 }
 
 export function calleeOf(statement: Statement): Procedure | undefined {
-  const direct = (statement.kind === "call" || statement.kind === "spawn") && statement.callee.kind === "procedure";
-  return direct ? statement.callee.procedure : undefined;
+  const { callee } = statement as Loose;
+  return callee?.kind === "procedure" ? callee.procedure : undefined;
 }
 
 /** The local that a statement writes. */
@@ -290,8 +295,16 @@ function forEachChild<Context>(
 
 export function somePart(expression: Expression, test: (part: Expression) => boolean): boolean {
   if (test(expression)) return true;
+  if (expression.kind === "variable" || expression.kind === "constant") return false;
   for (const child of childrenOf(expression)) if (somePart(child, test)) return true;
   return false;
+}
+
+/** Whether any part of the statement's own expressions passes the test. */
+export function someOperandPart(statement: Statement, test: (part: Expression) => boolean): boolean {
+  let isFound = false;
+  forEachOperand(statement, (operand) => (isFound ||= somePart(operand, test)));
+  return isFound;
 }
 
 /** Visits each use of a local by the statement itself. The condition of an `await` uses the value just loaded. */
@@ -300,8 +313,9 @@ export function forEachUse(statement: Statement, visit: (local: Local) => void):
 }
 
 export function forEachLocal(expression: Expression, visit: (local: Local) => void): void {
-  if (expression.kind === "variable") visit(expression.local);
-  else forEachChild(expression, forEachLocal, visit);
+  const { kind } = expression;
+  if (kind === "variable") visit(expression.local);
+  else if (kind !== "constant") forEachChild(expression, forEachLocal, visit);
 }
 
 export function mentions(expression: Expression, local: Local): boolean {

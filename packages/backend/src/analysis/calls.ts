@@ -40,9 +40,11 @@ export function callOrder(program: Program): Procedure[][] {
 }
 
 export function recursiveProcedures(program: Program): Set<Procedure> {
+  const callees = new Map<Procedure, Procedure[]>();
+  const next = (procedure: Procedure): Procedure[] => remembered(callees, procedure, () => calledBy(procedure));
   return new Set(
-    callOrder(program)
-      .filter(([first, second]) => second !== undefined || calledBy(first).includes(first))
+    components(program.procedures, next)
+      .filter((group) => group.length > 1 || next(group[0]).includes(group[0]))
       .flat(),
   );
 }
@@ -94,13 +96,16 @@ export function frequencies(program: Program): Frequencies {
   const local = new Map<Procedure, Map<Statement, number>>();
   const within = (statement: Statement, procedure: Procedure): number =>
     remembered(local, procedure, () => repetitions(procedure.body)).get(statement) ?? Infinity;
-  const invoked = (procedure: Procedure): Procedure[] => invocationsIn(procedure).map((call) => calleeOf(call)!);
+  const found = new Map<Procedure, (Call | Spawn)[]>();
+  const invocations = (procedure: Procedure): (Call | Spawn)[] =>
+    remembered(found, procedure, () => invocationsIn(procedure));
+  const invoked = (procedure: Procedure): Procedure[] => invocations(procedure).map((call) => calleeOf(call)!);
   const runs = new Map<Procedure | undefined, number>([[program.entry, 1]]);
   for (const group of components(program.procedures, invoked).reverse()) {
     if (group.length > 1 || invoked(group[0]).includes(group[0]))
       for (const member of group) runs.set(member, Infinity);
     for (const caller of group)
-      for (const call of runs.has(caller) ? invocationsIn(caller) : [])
+      for (const call of runs.has(caller) ? invocations(caller) : [])
         runs.set(calleeOf(call), (runs.get(calleeOf(call)) ?? 0) + runs.get(caller)! * within(call, caller));
   }
   return {

@@ -62,13 +62,25 @@ export function converted(value: Value, from: ScalarType, to: ScalarType): Value
 }
 
 /** Whether the scalar may be true, and whether it may be false. */
-export function outcomes({ numbers, objects }: Value, type: ScalarType): [boolean, boolean] {
-  const address = type.kind === "pointer" && objects.length > 0;
-  return [address || !interval.isWithin(numbers, interval.ZERO), numbers.lo <= 0n && numbers.hi >= 0n];
+export function outcomes(value: Value, type: ScalarType): [boolean, boolean] {
+  return [mayHold(value, type), mayFail(value)];
 }
 
-function truthValue(mayHold: boolean, mayFail: boolean, flags: number): Value {
-  return numeric({ lo: mayFail ? 0n : 1n, hi: mayHold ? 1n : 0n }, flags & UNWRITTEN);
+function mayHold({ numbers, objects }: Value, type: ScalarType): boolean {
+  return (objects.length > 0 && type.kind === "pointer") || !interval.isWithin(numbers, interval.ZERO);
+}
+
+function mayFail({ numbers }: Value): boolean {
+  return numbers.lo <= 0n && numbers.hi >= 0n;
+}
+
+/** What is known of a local. */
+export function lookUp(local: Local, known: Environment): Value {
+  return known.get(local) ?? numeric(local.range ?? interval.ZERO);
+}
+
+function truthValue(holds: boolean, fails: boolean, flags: number): Value {
+  return numeric({ lo: fails ? 0n : 1n, hi: holds ? 1n : 0n }, flags & UNWRITTEN);
 }
 
 export class Evaluator {
@@ -84,7 +96,7 @@ export class Evaluator {
       case "indeterminate":
         return numeric(interval.ZERO, UNWRITTEN);
       case "variable":
-        return known.get(expression.local) ?? numeric(expression.local.range ?? interval.ZERO);
+        return lookUp(expression.local, known);
       case "self":
         return numeric(interval.between(1, 255));
       case "cell":
@@ -99,10 +111,8 @@ export class Evaluator {
         return converted(this.evaluate(expression.operand, known), expression.operand.type, expression.type);
       case "unary": {
         const operand = this.evaluate(expression.operand, known);
-        if (expression.operator === "!") {
-          const [mayHold, mayFail] = outcomes(operand, expression.operand.type);
-          return truthValue(mayFail, mayHold, operand.flags);
-        }
+        if (expression.operator === "!")
+          return truthValue(mayFail(operand), mayHold(operand, expression.operand.type), operand.flags);
         const from = interval.between(expression.operator === "-" ? 0 : -1);
         const numbers = interval.wrapped(interval.arithmetic("-", from, operand.numbers, 0), expression.type);
         return { ...operand, numbers, flags: operand.flags | (operand.objects.length > 0 ? WILD | DISGUISED : 0) };
@@ -111,10 +121,9 @@ export class Evaluator {
         return this.binary(expression, known);
       case "select": {
         const condition = this.evaluate(expression.condition, known);
-        const [mayHold, mayFail] = outcomes(condition, expression.condition.type);
         const value = joinValues(
-          mayHold ? this.evaluate(expression.then, known) : NOTHING,
-          mayFail ? this.evaluate(expression.otherwise, known) : NOTHING,
+          mayHold(condition, expression.condition.type) ? this.evaluate(expression.then, known) : NOTHING,
+          mayFail(condition) ? this.evaluate(expression.otherwise, known) : NOTHING,
         );
         return { ...value, flags: value.flags | (condition.flags & UNWRITTEN) };
       }
@@ -137,7 +146,7 @@ export class Evaluator {
     const [a, b] = [this.evaluate(left, known), this.evaluate(right, known)];
     const flags = a.flags | b.flags;
     if (operator === "&&" || operator === "||") {
-      const [[aHolds, aFails], [bHolds, bFails]] = [outcomes(a, left.type), outcomes(b, right.type)];
+      const [aHolds, aFails, bHolds, bFails] = [mayHold(a, left.type), mayFail(a), mayHold(b, right.type), mayFail(b)];
       return operator === "&&"
         ? truthValue(aHolds && bHolds, aFails || bFails, flags)
         : truthValue(aHolds || bHolds, aFails && bFails, flags);
@@ -152,15 +161,18 @@ export class Evaluator {
 
   /** Narrows what is known to the runs in which the condition holds. False if there are none. */
   assume(condition: Expression, known: Environment): boolean {
-    if (!outcomes(this.evaluate(condition, known), condition.type)[0]) return false;
+    if (condition.kind === "binary" && isComparison(condition.operator)) {
+      const [a, b] = [this.evaluate(condition.left, known), this.evaluate(condition.right, known)];
+      if (!mayCompare(condition.operator, a, b, condition.left.type)) return false;
+      this.narrow(condition.left, condition.operator, b, known);
+      this.narrow(condition.right, MIRRORED[condition.operator], a, known);
+      return true;
+    }
+    if (!mayHold(this.evaluate(condition, known), condition.type)) return false;
     if (condition.kind === "cast" && isTruthValue(condition.operand)) return this.assume(condition.operand, known);
     if (condition.kind === "binary" && condition.operator === "&&")
       return this.assume(condition.left, known) && this.assume(condition.right, known);
-    if (condition.kind === "binary" && isComparison(condition.operator)) {
-      const [a, b] = [this.evaluate(condition.left, known), this.evaluate(condition.right, known)];
-      this.narrow(condition.left, condition.operator, b, known);
-      this.narrow(condition.right, MIRRORED[condition.operator], a, known);
-    } else if (condition.kind === "unary" && condition.operator === "!") {
+    if (condition.kind === "unary" && condition.operator === "!") {
       const { operand } = condition;
       if (operand.kind === "binary" && operand.operator === "||")
         return this.assume(not(operand.left), known) && this.assume(not(operand.right), known);
@@ -185,15 +197,19 @@ export class Evaluator {
     const numbers = interval.satisfying(operator, value.numbers, other.numbers);
     known.set(
       expression.local,
-      isNull && operator === "==" ? numeric(numbers, value.flags & UNWRITTEN) : { ...value, numbers },
+      isNull && operator === "=="
+        ? numeric(numbers, value.flags & UNWRITTEN)
+        : { numbers, objects: value.objects, offsets: value.offsets, flags: value.flags },
     );
   }
 }
 
 function mayCompare(operator: ComparisonOperator, a: Value, b: Value, type: ScalarType): boolean {
-  const numbers = ({ numbers, objects }: Value): interval.Interval =>
-    type.kind === "pointer" && objects.length > 0 ? interval.hull(numbers, ADDRESSES) : numbers;
-  return !interval.isEmpty(interval.satisfying(operator, numbers(a), numbers(b)));
+  return !interval.isEmpty(interval.satisfying(operator, asNumbers(a, type), asNumbers(b, type)));
+}
+
+function asNumbers({ numbers, objects }: Value, type: ScalarType): interval.Interval {
+  return objects.length > 0 && type.kind === "pointer" ? interval.hull(numbers, ADDRESSES) : numbers;
 }
 
 function distance(a: Value, b: Value): interval.Interval {

@@ -2,9 +2,8 @@
 
 import { remembered, sizeOf, type Expression, type Global, type MemoryAccess, type ScalarType } from "@c2pml/ir";
 import type { Environment, Evaluator } from "./evaluate.ts";
-import { between, isWithin } from "./interval.ts";
 import { fittingLeaves, leavesOf, rowOf, type Leaf } from "./leaves.ts";
-import { multiplesOf, type Extent } from "./offsets.ts";
+import { multiplesOf, shifted, type Extent } from "./offsets.ts";
 import { pointerInto, WILD, type MemoryObject, type Value } from "./value.ts";
 
 /** An address taken apart: `base + constant + Σ index * scale`. */
@@ -14,18 +13,21 @@ export interface Address {
   readonly terms: readonly { readonly index: Expression; readonly scale: number }[];
 }
 
+const NO_TERMS: Address["terms"] = [];
+
 export function dissect(address: Expression): Address {
-  if (address.kind !== "offset") return { base: address, constant: 0, terms: [] };
+  if (address.kind !== "offset") return { base: address, constant: 0, terms: NO_TERMS };
   const { base, constant, terms } = dissect(address.base);
   const { index, scale } = address;
-  if (index.kind !== "constant" || !isWithin(between(index.value), between(-(2 ** 31), 2 ** 31)))
+  if (index.kind !== "constant" || Math.abs(Number(index.value)) > 2 ** 31)
     return { base, constant, terms: [...terms, { index, scale }] };
   return { base, constant: constant + Number(index.value) * scale, terms };
 }
 
 /** The type of what an access moves. */
 export function accessedType(access: Exclude<MemoryAccess, { kind: "probe" }>): ScalarType {
-  return access.kind === "store" ? access.value.type : "owner" in access ? access.owner.type : access.target.type;
+  if (access.kind === "load" || access.kind === "await") return access.target.type;
+  return access.kind === "store" ? access.value.type : access.owner.type;
 }
 
 export function accessSize(access: MemoryAccess): number {
@@ -43,6 +45,8 @@ export interface Footprint extends Extent {
 export function extentsIn(object: MemoryObject, footprint: Footprint): readonly Extent[] {
   return footprint.members?.get(object) ?? [footprint];
 }
+
+const isCode = ({ origin }: MemoryObject): boolean => "body" in origin;
 
 export class Footprints {
   private readonly leaves = new Map<string, readonly Leaf[] | undefined>();
@@ -62,9 +66,10 @@ export class Footprints {
       const whole = root.type.kind === "pointer" && root.type.target.kind === "record" ? root.type.target.size : 0;
       base = { ...base, offsets: multiplesOf([whole || size, Math.min(size, 8), 1][this.doubt]) };
     }
-    const moved = terms.reduce((at, { index, scale }) => this.evaluator.moved(at, index, scale, known), base);
-    const objects = moved.objects.filter(({ origin }) => !("body" in origin));
-    const footprint = { base, objects, offsets: { ...moved.offsets, start: moved.offsets.start + constant }, size };
+    let moved = base;
+    for (const { index, scale } of terms) moved = this.evaluator.moved(moved, index, scale, known);
+    const objects = moved.objects.some(isCode) ? moved.objects.filter((object) => !isCode(object)) : moved.objects;
+    const footprint = { base, objects, offsets: shifted(moved.offsets, constant), size, members: undefined };
     // The library copies structs byte by byte.
     const mayGuess = this.doubt === 0 && moved.offsets.terms.length > 0 && !(size === 1 && access.site.origin);
     return mayGuess ? { ...footprint, members: this.membersAt(access, footprint) } : footprint;

@@ -7,6 +7,7 @@ import {
   childrenOf,
   isAccess,
   operandsOf,
+  someStatement,
   targetOf,
   type Allocate,
   type Expression,
@@ -32,6 +33,7 @@ export interface Freshness {
 }
 
 export function freshness({ body }: Procedure): Freshness {
+  if (!someStatement(body, ({ kind }) => kind === "allocate")) return { unpublished: new Set(), written: new Map() };
   const atEscape = new Map<Allocate, ReadonlySet<string>>();
   const stored = new Map<Allocate, Set<string>>();
   const escapes = ({ allocation, written }: Young): void =>
@@ -80,6 +82,7 @@ export function freshness({ body }: Procedure): Freshness {
   };
 
   const merge = (old: State, incoming: State): State => {
+    if (old === incoming) return old;
     const merged = new Map<Local, Young>();
     for (const [local, young] of incoming) if (old.get(local)?.allocation !== young.allocation) escapes(young);
     for (const [local, young] of old) {
@@ -92,9 +95,8 @@ export function freshness({ body }: Procedure): Freshness {
   };
 
   const states = solveForward<State>(graphOf(body), { entry: new Map(), transfer, merge });
-  const unpublished = new Set(
-    [...states].filter(([statement, state]) => subjectOf(statement, state)[1]).map(([statement]) => statement),
-  );
+  const unpublished = new Set<Statement>();
+  states.forEach((state, statement) => state.size > 0 && subjectOf(statement, state)[1] && unpublished.add(statement));
   const written = new Map<Allocate, [number, number][]>();
   for (const [allocation, keys] of stored) {
     const spans = [...(atEscape.get(allocation) ?? keys)].map((key) => key.split("/").map(Number) as [number, number]);

@@ -3,7 +3,6 @@
 import {
   arithmeticType,
   computeBinary,
-  remembered,
   wrap,
   type ArithmeticOperator,
   type ComparisonOperator,
@@ -48,10 +47,12 @@ const ranges = new Map<ScalarType, Interval>();
 
 export function rangeOf(scalar: ScalarType): Interval {
   const type = arithmeticType(scalar);
-  return remembered(ranges, type, () => {
-    const count = 1n << BigInt(type.bits);
-    return type.signed ? { lo: -count / 2n, hi: count / 2n - 1n } : { lo: 0n, hi: count - 1n };
-  });
+  const known = ranges.get(type);
+  if (known) return known;
+  const count = 1n << BigInt(type.bits);
+  const range = type.signed ? { lo: -count / 2n, hi: count / 2n - 1n } : { lo: 0n, hi: count - 1n };
+  ranges.set(type, range);
+  return range;
 }
 
 /** The values of `type` that have the same low bits as these. */

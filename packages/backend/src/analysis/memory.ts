@@ -79,11 +79,12 @@ export class Memory<Reader> {
   constructor(private readonly rules: MemoryRules<Reader>) {}
 
   load(object: MemoryObject, extent: Extent, type: ScalarType, reader?: Reader): Value {
-    const contents = this.watch(object, extent, reader);
-    let value = this.initially(object, extent, contents);
-    for (const { summary, ...entry } of contents.entries.values()) {
+    const [contents, key] = [this.contents(object), keyOfExtent(extent)];
+    if (reader) watch(contents, key, extent, reader);
+    let value = contents.initialized.has(key) ? NOTHING : this.initially(object);
+    for (const entry of contents.entries.values()) {
       if (!overlaps(entry, extent)) continue;
-      const whole = coincides(entry, extent);
+      const [whole, { summary }] = [coincides(entry, extent), entry];
       value = joinValues(
         value,
         whole ? converted(summary.value, summary.type, type) : pieces(summary.value, extent, type),
@@ -95,15 +96,16 @@ export class Memory<Reader> {
   store(object: MemoryObject, extent: Extent, type: ScalarType, value: Value): void {
     const { entries, readers } = this.contents(object);
     const key = `${keyOfExtent(extent)}${type.kind === "pointer" ? "p" : `${type.signed}${type.bits}`}`;
-    if (!remembered(entries, key, () => ({ ...extent, summary: new Summary<never>(type) })).summary.include(value))
-      return;
-    for (const watch of readers.values())
-      if (overlaps(watch.extent, extent)) for (const reader of watch.readers) this.rules.wake(reader);
+    const { offsets, size } = extent;
+    const { summary } = remembered(entries, key, () => ({ offsets, size, summary: new Summary<never>(type) }));
+    if (!summary.include(value)) return;
+    for (const watched of readers.values())
+      if (overlaps(watched.extent, extent)) for (const reader of watched.readers) this.rules.wake(reader);
   }
 
   /** Whatever `from` may hold, `to` may hold in the same place. */
   copy(from: MemoryObject, to: MemoryObject, reader: Reader): void {
-    this.watch(from, { offsets: AT_START, size: Infinity }, reader);
+    watch(this.contents(from), keyOfExtent(WHOLE), WHOLE, reader);
     for (const content of this.contentsOf(from)) this.store(to, content, content.type, content.value);
   }
 
@@ -112,23 +114,14 @@ export class Memory<Reader> {
     return entries.map(({ offsets, size, summary }) => ({ offsets, size, type: summary.type, value: summary.value }));
   }
 
-  private watch(object: MemoryObject, extent: Extent, reader?: Reader): Contents<Reader> {
-    const contents = this.contents(object);
-    if (reader)
-      remembered(contents.readers, keyOfExtent(extent), () => ({ extent, readers: new Set<Reader>() })).readers.add(
-        reader,
-      );
-    return contents;
-  }
-
-  private initially(object: MemoryObject, extent: Extent, { initialized }: Contents<Reader>): Value {
-    if (initialized.has(keyOfExtent(extent))) return NOTHING;
+  private initially(object: MemoryObject): Value {
     const unwritten = this.rules.tracksUnwritten && (allocationOf(object)?.contents ?? "zero") !== "zero";
     return numeric(ZERO, unwritten ? UNWRITTEN : 0);
   }
 
   private contents(object: MemoryObject): Contents<Reader> {
-    if (this.objects.has(object)) return this.objects.get(object)!;
+    const known = this.objects.get(object);
+    if (known) return known;
     const contents: Contents<Reader> = { entries: new Map(), readers: new Map(), initialized: new Set() };
     this.objects.set(object, contents);
     const global = globalOf(object);
@@ -138,13 +131,13 @@ export class Memory<Reader> {
     }
     // The elements of a long array share their entries, and those of a lowered one all stand at its start.
     const period = global.type.kind === "array" && global.initial.length > 16 ? sizeOf(global.type.element) : Infinity;
-    const placeOf = ({ offset, value }: InitialValue): string =>
-      this.rules.lowered ? "" : `${offset % period} ${value.type.kind} ${sizeOf(value.type)}`;
+    const placeOf = ({ offset, value: { type } }: InitialValue): number =>
+      this.rules.lowered ? 0 : (offset % period) * 32 + (type.kind === "pointer" ? 0 : sizeOf(type));
     for (const group of groupBy(global.initial, placeOf).values()) {
       const { type } = group[0].value;
       const offsets = this.rules.lowered ? AT_START : covering(group.map(({ offset }) => offset));
       const extent = { offsets, size: sizeOf(type) };
-      const values = withoutInner(group).map(({ value }) => converted(this.rules.valueOf(value), value.type, type));
+      const values = withoutInner(group).map((value) => converted(this.rules.valueOf(value), value.type, type));
       this.store(
         object,
         extent,
@@ -158,15 +151,22 @@ export class Memory<Reader> {
   }
 }
 
+const WHOLE: Extent = { offsets: AT_START, size: Infinity };
+
+function watch<Reader>({ readers }: Contents<Reader>, key: string, extent: Extent, reader: Reader): void {
+  remembered(readers, key, () => ({ extent, readers: new Set<Reader>() })).readers.add(reader);
+}
+
 /** Of constants that all have one type, the least and the greatest say as much as all. */
-function withoutInner(group: readonly InitialValue[]): readonly InitialValue[] {
+function withoutInner(group: readonly InitialValue[]): Expression[] {
   const { type } = group[0].value;
-  if (!group.every(({ value }) => value.kind === "constant" && value.type === type)) return group;
-  const numberOf = ({ value }: InitialValue): bigint => (value as Constant).value;
-  return [
-    group.reduce((least, one) => (numberOf(one) < numberOf(least) ? one : least)),
-    group.reduce((greatest, one) => (numberOf(one) > numberOf(greatest) ? one : greatest)),
-  ];
+  let [least, greatest] = [group[0].value as Constant, group[0].value as Constant];
+  for (const { value } of group) {
+    if (value.kind !== "constant" || value.type !== type) return group.map(({ value }) => value);
+    if (value.value < least.value) least = value;
+    else if (value.value > greatest.value) greatest = value;
+  }
+  return [least, greatest];
 }
 
 /** What a load may see of a value whose bytes it takes in part, or together with others. */

@@ -25,21 +25,27 @@ export function modulo(value: number, modulus: number): number {
 }
 
 export function lastOffset({ start, terms }: Offsets): number {
-  return terms.reduce((last, { stride, count }) => last + stride * (count - 1), start);
+  let last = start;
+  for (const { stride, count } of terms) last += stride * (count - 1);
+  return last;
 }
 
 /** What all differences between the offsets are multiples of; 0 if there is only one. */
 export function strideOf({ terms }: Offsets): number {
-  return terms.reduce((common, { stride }) => gcd(common, stride), 0);
+  let common = 0;
+  for (const { stride } of terms) common = gcd(common, stride);
+  return common;
 }
 
 export function keyOf({ start, terms }: Offsets): string {
-  return terms.reduce((key, { stride, count }) => `${key}+${stride}x${count}`, `${start}`);
+  let key = `${start}`;
+  for (const { stride, count } of terms) key += `+${stride}x${count}`;
+  return key;
 }
 
 /** `from`, `from + stride` and so on, up to `to`. */
 export function progression(from: number, to: number, stride: number): Offsets {
-  if (stride === 0 || to - from < stride) return { start: from, terms: [] };
+  if (stride === 0 || to - from < stride) return { start: from, terms: AT_START.terms };
   const start = from < -FAR ? Math.min(-FAR + modulo(from + FAR, stride), to) : from;
   const count = Math.floor((Math.min(to, FAR) - start) / stride) + 1;
   return { start, terms: count > 1 ? [{ stride, count }] : [] };
@@ -107,6 +113,7 @@ export function keyOfExtent({ offsets, size }: Extent): string {
 export function overlaps(a: Extent, b: Extent): boolean {
   if (lastOffset(a.offsets) + a.size <= b.offsets.start || lastOffset(b.offsets) + b.size <= a.offsets.start)
     return false;
+  if (a.offsets.terms.length + b.offsets.terms.length === 0) return true;
   return [...a.offsets.terms, ...b.offsets.terms].every(({ stride }) => {
     const width = ({ offsets, size }: Extent): number =>
       lastOffset({ start: size, terms: offsets.terms.filter((term) => term.stride % stride !== 0) });

@@ -78,20 +78,22 @@ export function pointerInto(object: MemoryObject): Value {
 export function unionOf(a: readonly MemoryObject[], b: readonly MemoryObject[]): readonly MemoryObject[] {
   if (a === b || b.length === 0) return a;
   if (a.length === 0) return b;
+  if (b.length === 1 && a.includes(b[0])) return a;
   const all = new Set([...a, ...b]);
   return all.size === a.length ? a : [...all].sort((x, y) => x.id - y.id);
 }
 
+const isNumber = (value: Value): boolean => value.objects.length === 0 && !isWithin(value.numbers, ZERO);
+
 /** Holds both, and is `old` itself if that already does. With the type, what has grown grows by a leap. */
 export function joinValues(old: Value, other: Value, widenAs?: ScalarType): Value {
-  if (old === other) return old;
+  if (old === other || other === NOTHING) return old;
   const grown = hull(old.numbers, other.numbers);
   const numbers = widenAs && grown !== old.numbers ? widened(old.numbers, grown, widenAs) : grown;
   const objects = unionOf(old.objects, other.objects);
   let { offsets } = old;
   if (other.objects.length > 0)
     offsets = old.objects.length > 0 ? joined(offsets, other.offsets, !!widenAs) : other.offsets;
-  const isNumber = (value: Value): boolean => value.objects.length === 0 && !isWithin(value.numbers, ZERO);
   const flags = old.flags | other.flags | (objects.length > 0 && (isNumber(old) || isNumber(other)) ? MIXED : 0);
   const same = numbers === old.numbers && objects === old.objects && offsets === old.offsets && flags === old.flags;
   return same ? old : { numbers, objects, offsets, flags };

@@ -4,12 +4,12 @@
  */
 
 import {
+  copyOfMap,
   forEachUse,
   not,
   remembered,
   sizeOf,
   UNSIGNED_LONG,
-  variable,
   VOID_POINTER,
   type Allocate,
   type Call,
@@ -23,7 +23,7 @@ import {
   type Spawn,
   type Statement,
 } from "@c2pml/ir";
-import { converted, Evaluator, type Environment } from "./evaluate.ts";
+import { converted, Evaluator, lookUp, type Environment } from "./evaluate.ts";
 import { graphOf, stops, type Block, type Graph } from "./flow.ts";
 import { extentsIn, Footprints, type Footprint } from "./footprints.ts";
 import { between, EMPTY, isEmpty, isWithin, meet, rangeOf } from "./interval.ts";
@@ -63,6 +63,9 @@ interface Node {
   pending: boolean;
 }
 
+/** For where no local is read. It is never written to. */
+const NO_LOCALS: Environment = new Map();
+
 /** Keeps the analysis of a long chain of calls within the stack. */
 const DEEPEST_RUN = 40;
 
@@ -82,6 +85,7 @@ export class Values {
   private readonly active = new Set<Routine>();
   /** For each statement that can run, what is known of the locals that it reads. */
   private readonly facts = new Map<Statement, Environment>();
+  private readonly finalFootprints = new Map<Statement, Footprint>();
   private readonly assigned = new Map<Local, Value>();
   private readonly sizes = new Map<MemoryObject, Summary<Node>>();
   /** What threads end with, for as long as `join` is not lowered. */
@@ -96,7 +100,7 @@ export class Values {
     this.memory = new Memory({
       tracksUnwritten: !!options.tracksUnwritten,
       lowered: !!options.lowered,
-      valueOf: (constant) => this.evaluator.evaluate(constant, new Map()),
+      valueOf: (constant) => this.evaluator.evaluate(constant, NO_LOCALS),
       wake: (node) => this.wake(node),
     });
     for (const global of program.globals) this.objectOf(global);
@@ -110,13 +114,14 @@ export class Values {
 
   /** Makes what is known at a statement known at another, which a pass has put in its place or beside it. */
   share<Added extends Statement>(added: Added, original: Statement): Added {
-    this.facts.set(added, this.facts.get(original) ?? new Map<Local, Value>());
+    this.facts.set(added, this.facts.get(original) ?? NO_LOCALS);
+    this.finalFootprints.delete(added);
     return added;
   }
 
   /** The expression reads no locals but those that the statement does. */
   valueOf(expression: Expression, at?: Statement): Value {
-    return this.evaluator.evaluate(expression, (at && this.facts.get(at)) ?? new Map<Local, Value>());
+    return this.evaluator.evaluate(expression, (at && this.facts.get(at)) ?? NO_LOCALS);
   }
 
   /** Everything that the local ever holds. */
@@ -133,7 +138,9 @@ export class Values {
   }
 
   footprintOf(access: MemoryAccess): Footprint {
-    return this.footprints.of(access, this.facts.get(access) ?? new Map<Local, Value>());
+    return remembered(this.finalFootprints, access, () =>
+      this.footprints.of(access, this.facts.get(access) ?? NO_LOCALS),
+    );
   }
 
   objectOf(origin: Global | Procedure | Allocate, procedure?: Procedure): MemoryObject {
@@ -202,7 +209,7 @@ export class Values {
     let changed = !to.entering;
     const entering = (to.entering ??= new Map<Local, Value>());
     for (const local of to.routine.live[to.block.index]) {
-      const [old, value] = [entering.get(local), this.evaluator.evaluate(variable(local), known)];
+      const [old, value] = [entering.get(local), lookUp(local, known)];
       const grown = old ? joinValues(old, value, back && to.laps > 0 ? local.type : undefined) : value;
       if (grown === old) continue;
       entering.set(local, grown);
@@ -217,19 +224,27 @@ export class Values {
     node.pending = false;
     this.running = node;
     const { block, routine } = node;
-    const known = new Map(node.entering);
+    const known = copyOfMap(node.entering!);
+    let read = NO_LOCALS;
+    const note = (local: Local): void => {
+      const value = known.get(local);
+      if (!value) return;
+      if (read === NO_LOCALS) read = new Map();
+      read.set(local, value);
+    };
     for (const statement of block.statements) {
-      const read: Environment = new Map();
-      forEachUse(statement, (local) => known.has(local) && read.set(local, known.get(local)!));
+      read = NO_LOCALS;
+      forEachUse(statement, note);
       this.facts.set(statement, read);
       if (!this.execute(statement, known, node)) return;
     }
-    block.successors.forEach((successor, arm) => {
-      const condition = block.branch?.condition;
-      const narrowed = condition && arm === 0 ? new Map(known) : known;
-      if (condition && !this.evaluator.assume(arm === 0 ? condition : not(condition), narrowed)) return;
-      this.flow(narrowed, routine.nodes[successor.index], successor.index <= block.index);
-    });
+    const condition = block.branch?.condition;
+    for (let arm = 0; arm < block.successors.length; arm++) {
+      const { index } = block.successors[arm];
+      const narrowed = condition && arm === 0 ? copyOfMap(known) : known;
+      if (condition && !this.evaluator.assume(arm === 0 ? condition : not(condition), narrowed)) continue;
+      this.flow(narrowed, routine.nodes[index], index <= block.index);
+    }
   }
 
   private define(local: Local, value: Value, known: Environment): boolean {
@@ -244,27 +259,21 @@ export class Values {
 
   /** Whether control can go on. */
   private execute(statement: Statement, known: Environment, node: Node): boolean {
-    const evaluate = (expression: Expression): Value => this.evaluator.evaluate(expression, known);
+    const { evaluator } = this;
     switch (statement.kind) {
       case "assign":
-        return this.define(statement.target, evaluate(statement.value), known);
+        return this.define(statement.target, evaluator.evaluate(statement.value, known), known);
       case "load":
       case "await": {
         const { target } = statement;
         const footprint = this.footprints.of(statement, known);
-        const loaded = footprint.objects.flatMap((object) =>
-          extentsIn(object, footprint).map((extent) => this.memory.load(object, extent, target.type, node)),
-        );
-        if (
-          !this.define(
-            target,
-            loaded.reduce((all, one) => joinValues(all, one), NOTHING),
-            known,
-          )
-        )
-          return false;
+        let loaded = NOTHING;
+        for (const object of footprint.objects)
+          for (const extent of extentsIn(object, footprint))
+            loaded = joinValues(loaded, this.memory.load(object, extent, target.type, node));
+        if (!this.define(target, loaded, known)) return false;
         if (statement.kind === "load") return true;
-        this.facts.get(statement)!.set(target, known.get(target)!);
+        this.facts.set(statement, copyOfMap(this.facts.get(statement)!).set(target, known.get(target)!));
         return this.evaluator.assume(statement.condition, known);
       }
       case "store":
@@ -272,10 +281,9 @@ export class Values {
       case "release": {
         const footprint = this.footprints.of(statement, known);
         const stored = statement.kind === "store" ? statement.value : statement.owner;
-        const value = statement.kind === "release" ? numeric(between(0)) : evaluate(stored);
+        const value = statement.kind === "release" ? numeric(between(0)) : evaluator.evaluate(stored, known);
         for (const object of footprint.objects)
-          for (const { offsets, size } of extentsIn(object, footprint))
-            this.memory.store(object, { offsets, size }, stored.type, value);
+          for (const extent of extentsIn(object, footprint)) this.memory.store(object, extent, stored.type, value);
         return footprint.objects.length > 0;
       }
       case "allocate":
@@ -300,7 +308,7 @@ export class Values {
         return !statement.bound || this.evaluator.assume(statement.condition, known);
       case "return":
       case "exit": {
-        const value = statement.value ? evaluate(statement.value) : numeric(between(0));
+        const value = statement.value ? evaluator.evaluate(statement.value, known) : numeric(between(0));
         if (statement.kind === "return") this.include(node.routine.result, value);
         if (statement.value && (statement.kind === "exit" || this.threadRoots.has(node.routine.procedure)))
           this.include(this.threadResults, converted(value, statement.value.type, VOID_POINTER));

@@ -108,6 +108,7 @@ export function unskewed(operands: Operands, pointer: Expression, objects: reado
 
 function candidatesOf(objects: readonly MemoryObject[], { context }: Operands): [Family, Pool[]][] {
   const homes = objects.map((object) => context.layout.homes.get(object)!);
+  if (homes.length === 1) return [[homes[0].family, [homes[0].pool]]];
   return [...ir.groupBy(homes, ({ family }) => family)]
     .map(([family, own]): [Family, Pool[]] => [family, [...new Set(own.map(({ pool }) => pool))]])
     .sort(([a], [b]) => a.firstSlot - b.firstSlot);
@@ -219,14 +220,16 @@ function checkGuess({ offset }: Target, { base }: Footprint, { out, context }: O
 function piecesOf(family: Family, extents: readonly Extent[], slot: Expression, offset: Linear): Piece[] {
   const size = extents[0]?.size ?? 0;
   const grain = extents.flatMap((extent) => columnsAt(family, extent))[0]?.size ?? Infinity;
-  return Array.from({ length: Math.ceil(size / grain) }, (_, index) => {
-    const columns = extents.flatMap(({ offsets }) =>
-      columnsAt(family, { offsets: shifted(offsets, index * grain), size: grain }),
-    );
-    const choices = [...new Set(columns)].map((column) => ({
-      column,
-      ...cellAt(column, slot, offset.plus(index * grain)),
-    }));
-    return { shift: 8 * index * grain, choices: choices.filter(({ holds }) => !ir.isConstant(holds, 0n)) };
-  }).filter(({ choices }) => choices.length > 0);
+  return ir
+    .numbered(Math.ceil(size / grain), (index) => {
+      const columns = extents.flatMap(({ offsets }) =>
+        columnsAt(family, { offsets: shifted(offsets, index * grain), size: grain }),
+      );
+      const choices = [...new Set(columns)].map((column) => ({
+        column,
+        ...cellAt(column, slot, offset.plus(index * grain)),
+      }));
+      return { shift: 8 * index * grain, choices: choices.filter(({ holds }) => !ir.isConstant(holds, 0n)) };
+    })
+    .filter(({ choices }) => choices.length > 0);
 }

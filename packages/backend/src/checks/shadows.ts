@@ -29,7 +29,8 @@ import {
   remembered,
   rewrite,
   select,
-  somePart,
+  someOperandPart,
+  someStatement,
   targetOf,
   truth,
   unary,
@@ -79,9 +80,13 @@ export interface ShadowRules {
 const MESSAGE = "a value that was never written decides what happens here";
 
 function addShadows(program: Program, rules: ShadowRules): void {
-  const tainted = findTainted(program, rules);
-  if (tainted.size > 0) new Shadows(program, tainted, rules).instrument();
+  if (!hasPart(program, ({ kind }) => kind === "indeterminate")) return;
+  new Shadows(program, findTainted(program, rules), rules).instrument();
   program.procedures.forEach(zeroIndeterminates);
+}
+
+function hasPart({ procedures }: Program, test: (part: Expression) => boolean): boolean {
+  return procedures.some(({ body }) => someStatement(body, (statement) => someOperandPart(statement, test)));
 }
 
 function holderOf(part: Expression): Holder | "source" | undefined {
@@ -101,11 +106,9 @@ function findTainted(program: Program, rules: ShadowRules): Set<Holder | "source
     if (from) remembered(flows, from, () => []).push(to);
     else for (const child of childrenOf(value)) flow(child, to);
   };
-  let isUsed = false;
   for (const procedure of program.procedures)
     for (const statement of allStatements(procedure.body)) {
       const callee = calleeOf(statement);
-      isUsed ||= operandsOf(statement).some((operand) => somePart(operand, ({ kind }) => kind === "indeterminate"));
       if (statement.kind === "assign") flow(statement.value, statement.target);
       else if (statement.kind === "store") flow(statement.value, (statement.address as Cell).global);
       else if (statement.kind === "return" && statement.value) flow(statement.value, procedure);
@@ -114,7 +117,7 @@ function findTainted(program: Program, rules: ShadowRules): Set<Holder | "source
         if (statement.target) remembered(flows, callee!, () => []).push(statement.target);
       }
     }
-  const tainted = new Set<Holder | "source">(isUsed ? ["source"] : []);
+  const tainted = new Set<Holder | "source">(["source"]);
   for (const holder of tainted) for (const next of flows.get(holder) ?? []) tainted.add(next);
   return tainted;
 }
@@ -131,8 +134,7 @@ class Shadows {
   ) {
     const combines = (part: Expression): boolean =>
       part.kind === "binary" && part.operator === "|" && this.mayBeUnset(part);
-    const operands = program.procedures.flatMap(({ body }) => allStatements(body).flatMap(operandsOf));
-    this.bitwise = operands.some((operand) => somePart(operand, combines));
+    this.bitwise = hasPart(program, combines);
   }
 
   instrument(): void {

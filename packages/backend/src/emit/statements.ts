@@ -87,10 +87,11 @@ export class BodyWriter {
   private findBreaks(block: readonly Statement[], exits: ReadonlySet<Label>): void {
     block.forEach((statement, index) => {
       if (statement.kind === "goto" && exits.has(statement.label)) this.breaks.add(statement);
-      const after = new Set<Label>();
-      for (let at = index + 1; statement.kind === "loop" && block[at]?.kind === "label"; at++)
-        after.add((block[at] as ir.Mark).label);
-      for (const inner of ir.blocksOf(statement)) this.findBreaks(inner, statement.kind === "loop" ? after : exits);
+      if (statement.kind === "loop") {
+        const after = new Set<Label>();
+        for (let at = index + 1; block[at]?.kind === "label"; at++) after.add((block[at] as ir.Mark).label);
+        this.findBreaks(statement.body, after);
+      } else for (const inner of ir.blocksOf(statement)) this.findBreaks(inner, exits);
     });
   }
 
@@ -181,7 +182,8 @@ export class BodyWriter {
     this.lastQuoted = site.statement;
     const isObvious =
       this.weights.get(site.statement)! <= 2 && !(kind === "check" && statement.condition.kind === "constant");
-    return isObvious || !/\W/.test(quoted(site)) ? undefined : quoted(site);
+    const text = isObvious ? "" : quoted(site);
+    return /\W/.test(text) ? text : undefined;
   }
 
   private statement(taken: readonly Statement[], isLast: boolean): Line[] {

@@ -25,11 +25,15 @@ export class Linear {
   }
 
   get lo(): number {
-    return this.terms.reduce((sum, { factor, lo, hi }) => sum + Math.min(factor * lo, factor * hi), this.offset);
+    let sum = this.offset;
+    for (const { factor, lo, hi } of this.terms) sum += Math.min(factor * lo, factor * hi);
+    return sum;
   }
 
   get hi(): number {
-    return -this.times(-1).lo;
+    let sum = this.offset;
+    for (const { factor, lo, hi } of this.terms) sum += Math.max(factor * lo, factor * hi);
+    return sum;
   }
 
   get expression(): Expression {
@@ -42,6 +46,7 @@ export class Linear {
   }
 
   plus(other: Linear | number): Linear {
+    if (other === 0) return this;
     if (typeof other === "number") return new Linear(this.offset + other, this.terms);
     return new Linear(this.offset + other.offset, [...this.terms, ...other.terms]);
   }
@@ -79,7 +84,7 @@ export class Linear {
   }
 
   isAtLeast(bound: number): Expression {
-    return this.times(-1).isAtMost(-bound);
+    return this.lo >= bound ? constant(1) : this.times(-1).isAtMost(-bound);
   }
 
   isAtMost(bound: number): Expression {

@@ -27,9 +27,10 @@ const MOST_PARTS = 40;
 function fuseTemporaries({ body }: Procedure, isHelper: boolean): void {
   const lastUses = new Map<Statement, Set<Local>>();
   forEachWithLiveness(graphOf(body), (statement, liveAfter) => {
-    const last = new Set<Local>();
-    ir.forEachUse(statement, (local) => (!liveAfter.has(local) || local === ir.targetOf(statement)) && last.add(local));
-    lastUses.set(statement, last);
+    ir.forEachUse(statement, (local) => {
+      if (local.temporary && (!liveAfter.has(local) || local === ir.targetOf(statement)))
+        ir.remembered(lastUses, statement, () => new Set()).add(local);
+    });
   });
 
   /** The statement with the definition's value in it, if that is its one last use. */
@@ -56,9 +57,10 @@ function fuseTemporaries({ body }: Procedure, isHelper: boolean): void {
       ir.blocksOf(statement).forEach(withinStep);
       for (let at = block.length - 1; at >= 0; at--) {
         const earlier = block[at];
-        const isUsedBetween = (local: Local | undefined): boolean =>
-          block.slice(at + 1).some((check) => ir.operandsOf(check).some((operand) => mentions(operand, local!)));
-        const result = isUsedBetween(ir.targetOf(earlier)) ? undefined : merged(earlier, statement);
+        const isUsedBetween = (local: Local): boolean =>
+          block.slice(at + 1).some((check) => ir.operandsOf(check).some((operand) => mentions(operand, local)));
+        const result =
+          earlier.kind !== "assign" || isUsedBetween(earlier.target) ? undefined : merged(earlier, statement);
         if (result) {
           block.splice(at, 1);
           statement = result;

@@ -30,12 +30,13 @@ const MOST_COPIED = 160;
 
 /** Whether another process can notice the statement, or change what it does. */
 export function isVisible(statement: Statement): boolean {
-  const readsCell = (part: Statement): boolean =>
-    ir.operandsOf(part).some((operand) => ir.somePart(operand, ({ kind }) => kind === "cell"));
-  return ir.someStatement(
-    [statement],
-    (part) => part.kind === "call" || part.kind === "spawn" || part.kind === "primitive" || readsCell(part),
-  );
+  return ir.someStatement([statement], isNoticed);
+}
+
+const isCell = ({ kind }: ir.Expression): boolean => kind === "cell";
+
+function isNoticed(part: Statement): boolean {
+  return part.kind === "call" || part.kind === "spawn" || part.kind === "primitive" || ir.someOperandPart(part, isCell);
 }
 
 /** With `copies`, code may be repeated to save a step. */
@@ -55,20 +56,21 @@ function shapeSteps(procedure: Procedure, copies: boolean): void {
 class Shaper {
   /** The labels that are jumped to from another step. */
   private readonly entrances = new Set<Label>();
-  private readonly jumps: Map<Label | undefined, Statement[]>;
+  private readonly jumps = new Map<Label, Statement[]>();
   private readonly breaking = new Map<Statement, boolean>();
 
   constructor(body: readonly Statement[]) {
-    this.jumps = ir.groupBy(ir.allStatements(body), (statement) =>
-      statement.kind === "goto" ? statement.label : undefined,
-    );
+    ir.forEachStatement(body, (statement) => {
+      if (statement.kind === "goto") ir.remembered(this.jumps, statement.label, () => []).push(statement);
+    });
     for (let known = -1; known < this.entrances.size;) {
       known = this.entrances.size;
       this.breaking.clear();
       const runs = this.numberRuns(body);
-      for (const [mark, run] of runs)
+      runs.forEach((run, mark) => {
         if (mark.kind === "label" && this.jumps.get(mark.label)?.some((jump) => runs.get(jump) !== run))
           this.entrances.add(mark.label);
+      });
     }
   }
 
@@ -81,13 +83,15 @@ class Shaper {
     );
   }
 
+  /** The run that each label and each jump is in. */
   private numberRuns(body: readonly Statement[]): Map<Statement, number> {
     const runs = new Map<Statement, number>();
     let run = 0;
     const visit = (block: readonly Statement[]): void => {
       for (const statement of block) {
         const step = Number(this.breaks(statement));
-        runs.set(statement, (run += step));
+        run += step;
+        if (statement.kind === "label" || statement.kind === "goto") runs.set(statement, run);
         for (const inner of ir.blocksOf(statement)) {
           visit(inner);
           run += step;

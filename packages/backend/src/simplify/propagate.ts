@@ -9,6 +9,7 @@
 
 import {
   childrenOf,
+  copyOfMap,
   forEachLocal,
   isSame,
   mapChildren,
@@ -80,8 +81,7 @@ export function propagate({ body }: Pick<Procedure, "body">, which: "all" | "tem
 
   entering[0] = new Map();
   sweepForward(graph, (block, wake) => {
-    const known: Known = new Map();
-    entering[block.index]!.forEach((value, local) => known.set(local, value));
+    const known = copyOfMap(entering[block.index]!);
     for (const statement of block.statements) run(statement, known);
     const test = block.branch && ((replacements.get(block.branch) ?? block.branch) as If).condition;
     const untaken = test?.kind === "constant" ? block.successors[Number(test.value !== 0n)] : undefined;

@@ -51,13 +51,15 @@ export class Coverage {
 
   /** Runs a later pass that drops only what cannot run, when stores are to cells and no longer look like landmarks. */
   pruning(program: Program, prune: () => void): void {
-    const present = (): Set<Span> =>
-      new Set(
-        program.procedures
-          .flatMap(({ body }) => ir.allStatements(body))
-          .filter((statement) => isUsersOwn(statement) && (statement.kind === "store" || isAssertion(statement)))
-          .map(({ site }) => site.statement),
-      );
+    const present = (): Set<Span> => {
+      const spans = new Set<Span>();
+      for (const { body } of program.procedures)
+        ir.forEachStatement(body, (statement) => {
+          if ((statement.kind === "store" || isAssertion(statement)) && isUsersOwn(statement))
+            spans.add(statement.site.statement);
+        });
+      return spans;
+    };
     const before = present();
     prune();
     const after = present();

@@ -10,9 +10,6 @@ import type { Values } from "../analysis/values.ts";
 import { isLess, type Arithmetic, type Words } from "./arithmetic.ts";
 import { INT_RANGE, wordCount, wordOf, type Variables } from "./variables.ts";
 
-const numbered = <Item>(count: number, make: (index: number) => Item): Item[] =>
-  Array.from({ length: count }, (_, index) => make(index));
-
 export class WordExpressions {
   private readonly ranges = new Map<Expression, Interval>();
 
@@ -26,10 +23,12 @@ export class WordExpressions {
   ) {}
 
   rangeOf(expression: Expression): Interval {
-    return ir.remembered(this.ranges, expression, () => {
+    let range = this.ranges.get(expression);
+    if (!range) {
       const { numbers } = this.values.valueOf(expression, this.at);
-      return isEmpty(numbers) ? ZERO : numbers;
-    });
+      this.ranges.set(expression, (range = isEmpty(numbers) ? ZERO : numbers));
+    }
+    return range;
   }
 
   low(expression: Expression): Expression {
@@ -47,12 +46,13 @@ export class WordExpressions {
     const range = this.rangeOf(expression);
     const isPlumbing = expression.kind === "variable" && expression.local.temporary;
     if (range.lo === range.hi && (this.folds || isPlumbing || expression.kind === "constant"))
-      return numbered(count, (index) => ir.constant(wordOf(range.lo, index)));
-    const words = [...this.compute(expression, Math.min(count, wordCount(range)))];
-    if (words.length === count) return words;
+      return ir.numbered(count, (index) => ir.constant(wordOf(range.lo, index)));
+    const computed = this.compute(expression, Math.min(count, wordCount(range)));
+    if (computed.length === count) return computed;
+    const words = [...computed];
     if (range.lo < 0n) words.push(this.arithmetic.named(words.pop()!));
     const extension = range.lo < 0n ? ir.binary(">>", words.at(-1)!, ir.constant(31)) : ir.constant(0);
-    return numbered(count, (index) => words[index] ?? extension);
+    return ir.numbered(count, (index) => words[index] ?? extension);
   }
 
   /** The words of a cell. */
@@ -90,7 +90,7 @@ export class WordExpressions {
         const result = isPlain
           ? words.map((word) => ir.unary(expression.operator, word))
           : this.arithmetic.subtract(
-              numbered(count, () => ir.constant(0)),
+              ir.numbered(count, () => ir.constant(0)),
               words,
             );
         return this.fitted(result, exact, expression.type);

@@ -9,9 +9,8 @@ import { initialize, initialValues, type Storage } from "../cells/storage.ts";
 export const INT_RANGE = rangeOf(ir.INT);
 
 export function wordCount(range: Interval): number {
-  const fits = (bits: 32 | 64): boolean =>
-    [true, false].some((signed) => isWithin(range, rangeOf(ir.integerType(bits, signed))));
-  return fits(32) ? 1 : fits(64) ? 2 : 4;
+  if (isWithin(range, INT_RANGE) || isWithin(range, rangeOf(ir.UNSIGNED))) return 1;
+  return isWithin(range, rangeOf(ir.LONG)) || isWithin(range, rangeOf(ir.UNSIGNED_LONG)) ? 2 : 4;
 }
 
 export function wordOf(value: bigint, index: number): bigint {
@@ -32,7 +31,7 @@ export interface Split<Word> {
 
 function wordRanges(range: Interval): Interval[] {
   const count = wordCount(range);
-  return Array.from({ length: count }, (_, index) => {
+  return ir.numbered(count, (index) => {
     const own = { lo: range.lo >> BigInt(32 * index), hi: range.hi >> BigInt(32 * index) };
     return isWithin(own, INT_RANGE) ? own : INT_RANGE;
   });

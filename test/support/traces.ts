@@ -1,11 +1,20 @@
 /** Reads a counterexample of C as a sceptical user would, knowing nothing but the trace and the model of memory. */
 
 import type { Violation } from "../../packages/c2pml/src/index.ts";
+import { untrueOrders } from "../c11/traces.ts";
 
 const squeezed = (text: string): string => text.replace(/\s/g, "");
 
 /** What does not add up in it. */
 export function untruths(violation: Violation, model = "sc"): string[] {
+  return [
+    ...(model === "c11" ? [] : untrueValues(violation, model)),
+    ...(model === "c11" || (model === "sc" && violation.lessons) ? untrueOrders(violation) : []),
+    ...(endsWell(violation) ? [] : ["the last step is not the failing one"]),
+  ];
+}
+
+function untrueValues(violation: Violation, model: string): string[] {
   const found: string[] = [];
   const memory = new Map<string, Map<string, string>>();
   const buffers = new Map<string, { object: string; member: string; value: string }[]>();
@@ -20,7 +29,7 @@ export function untruths(violation: Violation, model = "sc"): string[] {
     for (const effect of effects) {
       if (effect.kind === "spawn") started.add(effect.thread);
       if (["spawn", "lock", "unlock"].includes(effect.kind) && buffer.length > 0) complain("the buffer is not empty");
-      if (effect.kind === "allocate") [memory.delete(effect.object), dead.delete(effect.object)];
+      if (effect.kind === "allocate") for (const known of [memory, dead]) known.delete(effect.object);
       if (effect.kind === "free" && dead.has(effect.object)) complain(`${effect.object} is freed twice`);
       if (effect.kind === "free") dead.add(effect.object);
       if (!("member" in effect)) continue;
@@ -47,7 +56,7 @@ export function untruths(violation: Violation, model = "sc"): string[] {
       }
     }
   });
-  return endsWell(violation) ? found : [...found, "the last step is not the failing one"];
+  return found;
 }
 
 function endsWell({ kind, trace, cycle, waiting, file, line, column, source, length }: Violation): boolean {

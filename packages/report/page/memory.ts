@@ -55,6 +55,8 @@ function apply(effect: Effect, { objects }: Memory, thread: Thread, step: number
       break;
     case "flush":
     case "write": {
+      // It is overwritten already.
+      if (effect.before !== undefined) break;
       const waiting = effect.kind === "flush" ? thread.buffer.findIndex(({ name }) => name === cellOf(effect)) : -1;
       if (waiting >= 0) thread.buffer.splice(waiting, 1);
       const name = effect.member.replace(/^\./, "");

@@ -13,7 +13,9 @@ export interface Stretch {
 const SHORTEST_GAP = 5;
 
 /** The last step at the related place: the other access of a race, or the `free`. */
-export function relatedStep({ trace, related }: Violation): number {
+export function relatedStep({ trace, related, lessons }: Violation): number {
+  const race = lessons?.find(({ kind }) => kind === "race");
+  if (race) return race.other;
   return trace.findLastIndex(
     ({ thread, file, line }) => thread === related?.thread && file === related.file && line === related.line,
   );

@@ -36,9 +36,17 @@ export function narrator(violation: Violation): (index: number) => Phrase[] {
         return {
           text: `${nameOf(effect)} is ${effect.value}`,
           tone: "alert",
-          aside: `stale: misses ${originOf(effect)}`,
+          aside: `stale: ${effect.from === undefined ? "" : `from step ${effect.from + 1}, `}misses ${originOf(effect)}`,
         };
+      case "fence":
+        return { text: `${effect.order} fence`, tone: "sync" };
       case "write":
+        if (effect.before !== undefined)
+          return {
+            text: `${nameOf(effect)} = ${effect.value}`,
+            tone: "alert",
+            aside: `goes before step ${effect.before + 1}`,
+          };
         return { text: `${nameOf(effect)} = ${effect.value}`, tone: "shared", aside: replaced(effect, trace[index]) };
       case "buffer":
         return { text: `${nameOf(effect)} = ${effect.value}`, tone: "alert", aside: "buffered" };
@@ -77,7 +85,11 @@ export function narrator(violation: Violation): (index: number) => Phrase[] {
         tone: "quiet",
       });
     }
-    if (index === rival) phrases.push({ text: "is about to make the other access", tone: "alert" });
+    if (index === rival)
+      phrases.push({
+        text: violation.lessons ? "makes the other access" : "is about to make the other access",
+        tone: "alert",
+      });
     else if (rival >= 0 && index === trace.length - 1)
       phrases.push({ text: `races with step ${rival + 1}`, tone: "alert" });
     return phrases;
@@ -122,6 +134,7 @@ function bufferingSteps(trace: readonly TraceStep[]): Map<Effect, number> {
   trace.forEach(({ thread, effects }, step) => {
     for (const effect of effects) {
       if (effect.kind === "buffer") buffered.push({ thread, cell: cellOf(effect), step });
+      if (effect.kind === "stale" && effect.missed !== undefined) origins.set(effect, effect.missed);
       if (effect.kind !== "flush" && effect.kind !== "stale") continue;
       const flushes = effect.kind === "flush";
       const at = buffered.findIndex((entry) => entry.cell === cellOf(effect) && (entry.thread === thread) === flushes);

@@ -166,6 +166,8 @@ export interface Violation extends Partial<Place> {
   readonly property?: string;
   /** The other access of a data race, or where the object was freed. */
   readonly related?: Related;
+  /** Why the memory orders allow the run. */
+  readonly lessons?: readonly Lesson[];
   readonly trace: readonly TraceStep[];
   /** The harness's calls, in the order in which they started. */
   readonly history?: readonly HistoryCall[];
@@ -179,6 +181,30 @@ export interface Related extends Place {
   readonly message: string;
   readonly source: string;
   readonly length: number;
+}
+
+export const ORDERS = ["relaxed", "acquire", "release", "acq_rel", "seq_cst"] as const;
+
+export type Order = (typeof ORDERS)[number];
+
+/**
+ * Two steps, as indices in the trace. The later one races with the `other`, misses its store (`stale`), or makes a store
+ * that the other's comes after (`overtaken`).
+ */
+export interface Lesson {
+  readonly kind: "race" | "stale" | "overtaken";
+  readonly step: number;
+  readonly other: number;
+  /** With all these orders that could not be. It is empty if no order would help. */
+  readonly needs: readonly Need[];
+}
+
+export interface Need {
+  readonly step: number;
+  readonly from: Order;
+  readonly to: Order;
+  /** It is the order with which a compare-and-swap fails. */
+  readonly onFailure?: boolean;
 }
 
 export interface Waiting extends Quote {
@@ -214,10 +240,18 @@ export interface TraceStep extends Quote {
 export type Effect =
   /** A variable of the thread's own. */
   | ({ readonly kind: "assign" } & Binding)
-  /** A `stale` read saw memory while a newer store waited in another thread's buffer. */
-  | ({ readonly kind: "read" | "stale" } & Access)
-  /** A store reaches memory at once (`write`), or enters the thread's store `buffer` and arrives with a later `flush`. */
-  | ({ readonly kind: "write" | "buffer" | "flush" } & Access)
+  /**
+   * A `stale` read saw memory while a newer store waited in another thread's buffer. Under `c11` it `missed` the store of
+   * one step, and read that of the step that it is `from`, or else the first value.
+   */
+  | ({ readonly kind: "read" | "stale"; readonly missed?: number; readonly from?: number } & Access)
+  /**
+   * A store reaches memory at once (`write`), or enters the thread's store `buffer` and arrives with a later `flush`.
+   * Under `c11` it can go in just `before` the store of an earlier step. An `update` is one with the read before it.
+   */
+  | ({ readonly kind: "write" | "buffer" | "flush"; readonly before?: number; readonly update?: boolean } & Access)
+  /** Shown under `c11` and in a data race. */
+  | { readonly kind: "fence"; readonly order: Order }
   | { readonly kind: "allocate" | "free"; readonly object: string; readonly storage: "heap" | "stack" }
   | { readonly kind: "lock" | "unlock"; readonly name: string }
   /** The run takes one object to lie below another in memory, which C leaves open. */
@@ -240,4 +274,6 @@ export interface Binding {
 export interface Access extends Binding {
   readonly object: string;
   readonly member: string;
+  /** Of an atomic access, under `c11` and in a data race. */
+  readonly order?: Order;
 }

@@ -11,6 +11,8 @@ export interface MemoryModel {
   readonly isWeak: boolean;
   /** A thread that gets a pointer also sees the stores that came before the store of that pointer. */
   readonly ordersPublication: boolean;
+  /** A load may read an older write, and a store may go in before one. A replay is told when, and judges that by C's axioms. */
+  readonly readsOlder?: boolean;
   /** Writes the model out in a threaded program, and enters what it adds among the movers. */
   lower?(unit: Unit): void;
   /** The same rules for the interpreter, written independently of `lower`. Without them it takes memory as it is. */

@@ -29,6 +29,9 @@ export class Mishap extends Error {
   }
 }
 
+/** Ends a replay where two accesses race. */
+export class Collision extends Error {}
+
 /** A statement reads better in one piece, but that is not worth running a loop for. */
 const LONGEST_TAIL = 64;
 
@@ -128,6 +131,7 @@ export class Director {
     if (stop?.kind === "violation") throw new Mishap(thread, stop);
     if (stop?.kind === "blocked" && this.endsJoined(thread)) return this.step(thread, choices);
     if (stop) return stop.kind;
+    if (this.stage.recorder?.graph.race) throw new Collision();
     this.lastSite = site;
     return void this.afterStep?.(thread, site);
   }
@@ -188,7 +192,7 @@ export class Director {
   }
 
   private operate(direction: Direction & Operate, mayWait: boolean): void {
-    const { thread, path, value, slot, isHeld } = direction;
+    const { thread, path, value, slot, isHeld, behind } = direction;
     const { stage } = this;
     // The model empties the buffer after it has waited for a thread, and the program before.
     if (path.at(-1)!.kind === "join" && stage.buffers?.of(thread).length) return;
@@ -208,7 +212,7 @@ export class Director {
     const blocks = slot && ir.remembered(this.blocks, slot.family, () => new Map<number, bigint>());
     const reuse = slot && !slot.isFresh && stage.rules.free === "reuse" ? blocks!.get(slot.number) : undefined;
     const isHeap = operation.kind === "allocate" && operation.storage === "heap";
-    const choices = { value, thread: value, isHeld, placement: slot?.placement, type: slot?.family.type };
+    const choices = { value, thread: value, isHeld, behind, placement: slot?.placement, type: slot?.family.type };
     this.expect(thread, this.step(thread, { ...choices, reuse: isHeap ? reuse : undefined }), path);
     if (slot) this.addresses?.enter(slot);
     if (slot && isHeap) {

@@ -2,6 +2,7 @@
 
 import * as ir from "@c2pml/ir";
 import type { Site } from "@c2pml/ir";
+import type { Event } from "../memory-models/c11/replay-graph.ts";
 import { overlaps } from "../memory-models/store-buffers/replay.ts";
 import type { Finding } from "../trace/story.ts";
 import { Divergence, Mishap, type Director } from "./director.ts";
@@ -71,7 +72,32 @@ function movesPointerAstray(stage: Stage, thread: number, { statement }: Site): 
   return operands.some((operand) => ir.somePart(operand, strays));
 }
 
-export function race(director: Director, { directions, failure, finding }: Script): Ending {
+/** The thread runs on until it throws its `Collision`, if that has not come sooner. */
+export function race(director: Director, { directions, failure }: Script): never {
+  const { thread, path, behind } = failure!;
+  director.follow(directions);
+  director.release(thread);
+  for (let steps = 0; steps < director.patience && director.stage.next(thread); steps++)
+    if (director.step(thread, { behind: path && director.isAt(thread, path) ? behind : 0 })) break;
+  throw new Divergence("no two accesses race");
+}
+
+export function collision(stage: Stage): Ending {
+  const { graph, entries } = stage.recorder!;
+  const [earlier, later] = graph.race!;
+  const [rival, own] = [entries.get(earlier)!, entries.get(later)!];
+  const noun = ({ kind, order, updates }: Event, entry: Entry): string =>
+    entry.kind === "free"
+      ? "free"
+      : entry.kind === "allocate"
+        ? "allocation"
+        : `${order === "plain" ? "" : "atomic "}${updates ? "update" : kind}`;
+  const other = noun(earlier, rival);
+  const message = `this ${noun(later, own)} races with ${/^a/.test(other) ? "an" : "a"} ${other} in another thread`;
+  return { ...asItStands(stage, { kind: "data-race", message, site: own.site }), rival };
+}
+
+export function raceOfIntents(director: Director, { directions, failure, finding }: Script): Ending {
   const { stage } = director;
   const { thread, path } = failure!;
   director.follow(directions);

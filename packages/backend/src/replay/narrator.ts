@@ -7,9 +7,10 @@ import * as ir from "@c2pml/ir";
 import { actsForUser } from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
 import { plainSite } from "../trace/coverage.ts";
-import type { Happening, Story, StoryEvent } from "../trace/story.ts";
+import type { Happening, Ordering, Story, StoryEvent } from "../trace/story.ts";
 import type { Ending } from "./endings.ts";
 import type { Access, Actor, Entry, Thing } from "./journal.ts";
+import type { Lessons } from "./lessons.ts";
 import { Naming, textOf } from "./naming.ts";
 
 interface Style {
@@ -19,7 +20,9 @@ interface Style {
   readonly showsUnwritten: boolean;
 }
 
-export function narrate(ending: Ending, cast: readonly Actor[], { repeated, showsUnwritten }: Style): Story {
+type Telling = Ending & Partial<Lessons>;
+
+export function narrate(ending: Telling, cast: readonly Actor[], { repeated, showsUnwritten }: Style): Story {
   const { kind, message, site, journal, rival, dead, starving } = ending;
   const namesakes = ir.groupBy(cast, ({ name }) => name);
   const nameOf = (actor: Actor): string => {
@@ -38,6 +41,10 @@ export function narrate(ending: Ending, cast: readonly Actor[], { repeated, show
       site: plainSite(other.site),
       message: rival ? "the other access" : `the life of ${narrator.naming.object(dead!)} ended here`,
     },
+    lessons: ending.lessons?.map((lesson) => ({
+      ...{ kind: lesson.kind, at: narrator.cite(lesson.at), other: narrator.cite(lesson.other) },
+      needs: lesson.needs.map((need) => ({ ...need, at: narrator.cite(need.at) })),
+    })),
     cycleStart: ending.cycleStart === undefined ? undefined : wayIn.length,
     starving: starving?.map(nameOf),
     waiting: ending.waiting.map(({ actor, site: at }) => ({ thread: nameOf(actor), site: plainSite(at) })),
@@ -52,13 +59,20 @@ class Narrator {
   /** The places that the user's own code reads. */
   private readonly read = new Map<Thing, Set<string>>();
   private readonly lastEffect = new Map<Actor, Span | undefined>();
+  /** The entries that others refer to. They are told in any case. */
+  private readonly cited = new Map<Entry | undefined, StoryEvent | undefined>();
 
   constructor(
-    private readonly ending: Ending,
+    private readonly ending: Telling,
     readonly naming: Naming,
     private readonly nameOf: (actor: Actor) => string,
   ) {
     const users = new Map<Thing, Actor>();
+    const cited = [
+      ...[...(ending.orderings?.values() ?? [])].flatMap(({ newer, source }) => [newer, source]),
+      ...(ending.lessons ?? []).flatMap(({ at, other, needs }) => [at, other, ...needs.map((need) => need.at)]),
+    ];
+    for (const entry of cited) this.cited.set(entry, undefined);
     if (ending.dead) this.known.add(ending.dead);
     for (const entry of ending.journal) {
       const pointedTo = "held" in entry && !entry.site.origin && entry.held.target?.thing;
@@ -73,15 +87,29 @@ class Narrator {
 
   eventOf(entry: Entry): StoryEvent | undefined {
     const { actor, site, offsets } = entry;
-    const happening = this.happening(entry);
+    const isCited = this.cited.has(entry);
+    const happening = this.happening(entry) ?? (isCited ? STEP : undefined);
     const { file } = site.statement;
     const isNowhere = file.bundled || file.path.startsWith("<") || site.statement === actor.site.statement;
-    if (!happening || (happening.kind === "step" && isNowhere)) return undefined;
+    if (!happening || (happening.kind === "step" && isNowhere && !isCited)) return undefined;
     // What a call of the library does unseen, after it has been seen to do something, is no step of its own.
     const goesOn = happening.kind === "step" && site.origin && this.lastEffect.get(actor) === site.span;
-    if (goesOn && entry !== this.ending.journal.at(-1) && entry !== this.ending.rival) return undefined;
+    if (goesOn && !isCited && entry !== this.ending.journal.at(-1) && entry !== this.ending.rival) return undefined;
     this.lastEffect.set(actor, happening.kind === "step" ? undefined : site.span);
-    return { ...happening, thread: this.nameOf(actor), site: plainSite(site), offsets };
+    const ordering = this.orderingOf(entry);
+    const event = { ...happening, thread: this.nameOf(actor), site: plainSite(site), offsets, ordering, isCited };
+    if (isCited) this.cited.set(entry, event);
+    return event;
+  }
+
+  /** The entry must have been told. */
+  cite(entry: Entry): StoryEvent {
+    return this.cited.get(entry)!;
+  }
+
+  private orderingOf(entry: Entry): Ordering | undefined {
+    const ordering = this.ending.orderings?.get(entry);
+    return ordering && { ...ordering, newer: this.cited.get(ordering.newer), source: this.cited.get(ordering.source) };
   }
 
   private happening(entry: Entry): Happening | undefined {
@@ -89,6 +117,8 @@ class Narrator {
     switch (entry.kind) {
       case "step":
         return STEP;
+      case "fence":
+        return { kind: "fence" };
       case "intent":
         return entry === this.ending.rival ? STEP : undefined;
       case "assign":

@@ -8,12 +8,14 @@ import * as ir from "@c2pml/ir";
 import type { Program } from "@c2pml/ir";
 import { conditionsOf, type Temporal } from "../checks/temporal.ts";
 import type { Config } from "../config.ts";
+import { brokenAxiom } from "../memory-models/c11/replay-axioms.ts";
 import { makeAsynchronous } from "../threads/async.ts";
 import { noteSource } from "../trace/cues.ts";
 import type { Story } from "../trace/story.ts";
 import { brokenFormula, livelock } from "./cycles.ts";
-import { Director, Mishap } from "./director.ts";
-import { deadlock, fault, leak, mishap, race, type Ending } from "./endings.ts";
+import { Collision, Director, Divergence, Mishap } from "./director.ts";
+import { collision, deadlock, fault, leak, mishap, race, raceOfIntents, type Ending } from "./endings.ts";
+import { lessonsOf } from "./lessons.ts";
 import { narrate } from "./narrator.ts";
 import type { Script } from "./script.ts";
 import { Stage } from "./stage.ts";
@@ -26,14 +28,17 @@ export function replay(source: Program, config: Config, script: Script, temporal
   const ignore: ir.ViolationKind[] = [];
   if (script.finding.kind !== "uninitialized-read") ignore.push("uninitialized-read");
   if (unjudged) ignore.push("not-linearizable");
-  const director = new Director(new Stage(program, { memory, free, ignore }), script);
+  const announces = script.directions.some(({ kind }) => kind === "announce");
+  const keepsGraph = !!memory.readsOlder || (script.finding.kind === "data-race" && !announces);
+  const stage = new Stage(program, { memory, free, ignore, keepsGraph });
+  const director = new Director(stage, script);
 
   const play = (): Ending => {
     switch (script.finding.kind) {
       case "deadlock":
         return deadlock(director, script);
       case "data-race":
-        return race(director, script);
+        return (announces ? raceOfIntents : race)(director, script);
       case "memory-leak":
         return leak(director, script);
       case "livelock":
@@ -50,8 +55,13 @@ export function replay(source: Program, config: Config, script: Script, temporal
   try {
     ending = play();
   } catch (error) {
-    if (!(error instanceof Mishap)) throw error;
-    ending = mishap(director, script, error);
+    if (error instanceof Collision) ending = collision(stage);
+    else if (error instanceof Mishap) ending = mishap(director, script, error);
+    else throw error;
   }
-  return narrate(ending, director.stage.cast, { repeated: script.repeated, showsUnwritten: checks.has("uninit") });
+  const { recorder, cast } = stage;
+  const broken = recorder?.lags.size && brokenAxiom(recorder.graph);
+  if (broken) throw new Divergence(`it breaks the axiom of ${broken}`);
+  const style = { repeated: script.repeated, showsUnwritten: checks.has("uninit") };
+  return narrate({ ...ending, ...(recorder && lessonsOf(recorder, ending.journal)) }, cast, style);
 }

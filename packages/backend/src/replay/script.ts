@@ -32,6 +32,8 @@ export interface Operate {
   readonly slot?: Slot;
   /** A store stays in the buffer until it is told to leave. */
   readonly isHeld?: boolean;
+  /** How many of the writes that its location has had come after the one that a load reads, or that a store makes. */
+  readonly behind?: number;
 }
 
 export type Instruction =
@@ -77,8 +79,13 @@ export interface Script {
   /** How many statements of the model ran. */
   readonly length: number;
   readonly finding: Finding;
-  /** Of a check that failed: the thread, the access if it races, and the family of the block if one leaks. */
-  readonly failure?: { readonly thread: number; readonly path?: Path; readonly leaking?: Family };
+  /** Of a check that failed: the thread, the access if it races and how far behind that is, and the family of the block if one leaks. */
+  readonly failure?: {
+    readonly thread: number;
+    readonly path?: Path;
+    readonly behind?: number;
+    readonly leaking?: Family;
+  };
   /** The functions that the model has several threads for, whether or not this run starts them all. */
   readonly repeated: ReadonlySet<string>;
 }

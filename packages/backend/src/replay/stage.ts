@@ -10,18 +10,23 @@ import type { MemoryModel } from "../memory-models/memory-model.ts";
 import type { Entry as Buffered, StoreBuffers } from "../memory-models/store-buffers/replay.ts";
 import type { Access, Actor, Deed, Entry, Moment, Thing } from "./journal.ts";
 import { Objects } from "./objects.ts";
+import { Recorder } from "./recorder.ts";
 
 export interface Rules {
   readonly memory: MemoryModel;
   readonly free: "checked" | "reuse" | "gc";
   /** The checks that are not made. */
   readonly ignore: readonly ir.ViolationKind[];
+  /** The execution graph is kept, and so data races are found. */
+  readonly keepsGraph: boolean;
 }
 
 /** What is open in an operation. A choice that is not made falls on 0. */
 export interface Choices extends Decision {
   readonly value?: number;
   readonly isHeld?: boolean;
+  /** How many writes come after the one that is read, or made. */
+  readonly behind?: number;
   /** That of a new block, if more is known than its allocation says. */
   readonly type?: ir.Type;
 }
@@ -30,6 +35,7 @@ export class Stage {
   readonly machine: Machine;
   readonly objects: Objects;
   readonly buffers?: StoreBuffers;
+  readonly recorder?: Recorder;
   readonly journal: Entry[] = [];
   /** By thread number, those that were started last under it. */
   readonly actors = new Map<number, Actor>();
@@ -53,10 +59,17 @@ export class Stage {
       isGhost: (address) => !this.objects.locate(address),
       onFlush: (entry) => this.flushed(entry),
     });
+    if (rules.keepsGraph)
+      this.recorder = new Recorder({
+        machine: () => this.machine,
+        thingAt: (address) => this.objects.locate(address)?.thing,
+        strandOf: (thread) => this.cast.indexOf(this.actors.get(thread)!),
+        buffersStores: !!this.buffers,
+      });
     this.machine = ir.Machine.load(program, {
       ignore: [...ignore, "limit", ...(free === "gc" ? (["use-after-free"] as const) : [])],
       reusesBlocks: free === "reuse",
-      port: this.buffers,
+      port: this.buffers ?? this.recorder,
       print: (stream, text) => this.print(stream, text),
     });
     this.objects = new Objects(this.machine);
@@ -115,9 +128,11 @@ export class Stage {
     const [frame, caller] = [frames.at(-1)!, frames.at(-2)];
     const [operation, site] = [frame.code.operations[frame.place], this.siteOf(thread)];
     const isMonitors = frame.code.procedure.origin === "monitor" || frame.code.within[frame.place]?.kind === "observe";
+    this.recorder?.aim(choices.behind ?? 0);
     if (isMonitors && operation.kind !== "observe") return machine.step(thread, site);
     this.order(thread, operation, frame);
-    const pointer = pointerIn(operation);
+    const pointer = operation.kind === "join" ? operation.thread : pointerIn(operation);
+    const within = frame.code.within[frame.place];
     const address = pointer ? ir.bitsOf(this.evaluate(thread, pointer)) : 0n;
     const results = operation.kind === "observe" ? operation.result.map((part) => this.evaluate(thread, part)) : [];
     const stored = operation.kind === "store" ? this.evaluate(thread, operation.value) : undefined;
@@ -135,9 +150,16 @@ export class Stage {
     const note = (deed: Deed): void => this.note(thread, deed, site);
     const moment = { actor: this.actors.get(thread)!, site };
     const before = this.journal.length;
+    const started = operation.kind === "spawn" ? this.started(running) : undefined;
+    const made = operation.kind === "allocate" ? ir.bitsOf(frame.locals.get(operation.target)!) : undefined;
+    const operand = started ? BigInt(started.number) : (made ?? address);
+    const event = this.recorder?.record({ thread, operation, site, within, operand, stored });
     switch (operation.kind) {
       case "load":
         this.loaded(thread, operation, address, frame.locals.get(operation.target)!, site);
+        break;
+      case "fence":
+        if (event) note({ kind: "fence" });
         break;
       case "store":
         this.stored(thread, operation, address, stored!, site, !!choices.isHeld);
@@ -155,7 +177,7 @@ export class Stage {
         if (operation.storage === "stack" || this.rules.free !== "gc") this.freed(thread, address, site);
         break;
       case "spawn":
-        note({ kind: "spawn", started: this.started(machine.running().find((other) => !running.includes(other))!) });
+        note({ kind: "spawn", started: started! });
         break;
       case "observe":
         note({ kind: operation.edge, call: operation.call, results: results.map(ir.bitsOf) });
@@ -167,6 +189,7 @@ export class Stage {
     if (operation.kind !== "return") this.assigned(thread, operation, frame, site);
     if (this.journal.length === before && isNoteworthy(operation, !caller, this.resumed === site.statement))
       note({ kind: "step" });
+    if (event) this.recorder!.entries.set(event, this.journal.slice(before).find(isOwn) ?? this.journal.at(-1)!);
     if (operation.kind === "return" && caller) this.resumed = caller.code.operations[caller.place - 1].site.statement;
     else if (this.resumed !== site.statement || operation.kind === "jump") this.resumed = undefined;
     if (operation.kind === "return" && caller) this.assigned(thread, caller.code.operations[caller.place - 1], caller);
@@ -192,7 +215,7 @@ export class Stage {
 
   private loaded(thread: number, { target, text }: ir.Load, address: bigint, value: RunValue, site: Site): void {
     const access = this.objects.access(address, target.type, value, text);
-    const isStale = this.buffers?.isStale(thread, address, target.type, value);
+    const isStale = this.buffers?.isStale(thread, address, target.type, value) ?? !!this.recorder?.behind;
     if (access) this.note(thread, { kind: isStale ? "stale" : "read", ...access }, site);
   }
 
@@ -211,6 +234,7 @@ export class Stage {
   }
 
   private flushed(entry: Buffered): void {
+    this.recorder?.flushed(entry.thread, entry.address, entry.type);
     const origin = this.buffered.get(entry);
     if (!this.buffered.delete(entry) || !origin) return;
     const { actor, site } = origin;
@@ -247,7 +271,9 @@ export class Stage {
     this.note(thread, { kind: "free", thing }, site);
   }
 
-  private started(thread: number): Actor {
+  /** Enlists the one thread that is not among those that ran before. */
+  private started(before: readonly number[]): Actor {
+    const thread = this.machine.running().find((other) => !before.includes(other))!;
     const [{ code, own }] = this.machine.stackOf(thread);
     for (const [global, address] of own!) this.objects.addGlobal(address, global);
     return this.enlist(thread, code.procedure);
@@ -287,6 +313,11 @@ export class Stage {
 
 export function pointerIn(operation: Operation): Expression | undefined {
   return operation.kind === "free" ? operation.pointer : "address" in operation ? operation.address : undefined;
+}
+
+/** Not what an operation makes earlier stores do. */
+function isOwn({ kind }: Entry): boolean {
+  return kind !== "flush" && kind !== "echo";
 }
 
 /** Whether the entry is certain to show that its statement ran. */

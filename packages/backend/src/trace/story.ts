@@ -1,6 +1,6 @@
 /** A run of the model, and the same run in the terms of the C program. */
 
-import type { HarnessCall, Site, ViolationKind } from "@c2pml/ir";
+import type { HarnessCall, MemoryOrder, Site, ViolationKind } from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
 
 /** A statement of the model, and the call in a proctype that it was expanded from. */
@@ -63,6 +63,7 @@ export interface Story extends Finding {
   readonly outcome: "violation";
   /** The other access of a data race, or where the object was freed. */
   readonly related?: { readonly thread: string; readonly site: Site; readonly message: string };
+  readonly lessons?: readonly Lesson[];
   readonly events: readonly StoryEvent[];
   /** The index of the first event that repeats for ever. It is `events.length` if the run stays as it ends. */
   readonly cycleStart?: number;
@@ -72,6 +73,31 @@ export interface Story extends Finding {
   readonly waiting: readonly { readonly thread: string; readonly site: Site }[];
 }
 
+/** Why the memory orders allow an event: it races with another, or lags behind a write that was made before it. */
+export interface Lesson<Event = StoryEvent> {
+  readonly kind: "race" | "stale" | "overtaken";
+  readonly at: Event;
+  readonly other: Event;
+  /** With these orders that could not be. It is empty if none would help. */
+  readonly needs: readonly {
+    readonly at: Event;
+    readonly from: MemoryOrder;
+    readonly to: MemoryOrder;
+    /** It is the order of a compare-and-swap that fails. */
+    readonly onFailure: boolean;
+  }[];
+}
+
+/** Of an atomic access or a fence, in a run that is about the orders. */
+export interface Ordering<Event = StoryEvent> {
+  readonly order: MemoryOrder;
+  /** It is the write of a read-modify-write. */
+  readonly isUpdate: boolean;
+  /** An earlier write that comes after this one, or after what this read got; and the write that it got, if any. */
+  readonly newer?: Event;
+  readonly source?: Event;
+}
+
 /** Events of one thread that follow each other and share `site.statement` belong to one C statement. */
 export type StoryEvent = {
   /** `main`, `worker`, or `worker[1]` when several threads run one function. */
@@ -79,15 +105,19 @@ export type StoryEvent = {
   readonly site: Site;
   /** Where the statements of the model that stand for it start in the model's text. */
   readonly offsets: readonly number[];
+  readonly ordering?: Ordering;
+  /** Another event or a lesson refers to it. */
+  readonly isCited?: boolean;
 } & Happening;
 
 export type Happening =
   /** The statement ran, and changed nothing that has a C name. */
   | { readonly kind: "step" }
+  | { readonly kind: "fence" }
   | { readonly kind: "assign"; readonly name: string; readonly value: Value }
   /** `text` is the C expression written to. A `flush` is an earlier `buffer` reaching memory, and has its site. */
   | { readonly kind: "write" | "buffer" | "flush"; readonly text: string; readonly cell: Cell; readonly value: Value }
-  /** A load is `stale` if it read memory while a newer store to the same place waited in another thread's buffer. */
+  /** A load is `stale` if it missed a newer store to the same place, such as one in another thread's buffer. */
   | { readonly kind: "read" | "stale"; readonly text: string; readonly cell: Cell; readonly value: Value }
   | { readonly kind: "allocate" | "free"; readonly object: string; readonly storage: "heap" | "stack" }
   | { readonly kind: "lock" | "unlock"; readonly text: string }

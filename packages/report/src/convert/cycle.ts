@@ -8,7 +8,7 @@ export function isJoining({ statement }: Waiting): boolean {
 
 /** Whether a step does anything that another thread or the user could notice. */
 export function isNoticeable({ effects }: TraceStep): boolean {
-  return effects.some(({ kind }) => kind !== "assign" && kind !== "read" && kind !== "stale");
+  return effects.some(({ kind }) => !["assign", "read", "stale", "fence"].includes(kind));
 }
 
 export function byThread<Item extends { readonly thread: string }>(items: readonly Item[]): Map<string, Item[]> {

@@ -5,7 +5,7 @@
 
 import type { Cell, Story, StoryEvent, Unreached as UnreachedSite } from "@c2pml/backend";
 import { placeOf, type SourceFile, type Span } from "@c2pml/source";
-import type { Binding, Effect, HistoryCall, TraceStep, Unreached, Violation } from "../result.ts";
+import type { Binding, Effect, HistoryCall, Lesson, Order, TraceStep, Unreached, Violation } from "../result.ts";
 import { isOption } from "../wording.ts";
 import { gettingNowhere, lasso } from "./cycle.ts";
 import { excerpt, quoteC, remembering } from "./quote.ts";
@@ -17,15 +17,28 @@ export function violationFromStory(story: Story, model: string, property?: strin
   const [wayIn, repeating] = tidied(story);
   const events = [...wayIn, ...repeating];
   const span = culpritOf({ ...story, events });
-  const { trace, stepOfEvent } = stepsOf(events, wayIn.length, { path: "", text: model });
+  const { trace, stepOfEvent, stepOf } = stepsOf(events, wayIn.length, { path: "", text: model });
   const history = historyOf(events, stepOfEvent);
   const waiting = story.waiting.map(({ thread, site }) => ({ thread, ...quoteC(site.statement) }));
+  const lessons = (story.lessons ?? []).map(({ kind: which, at, other, needs }): Lesson => ({
+    ...{ kind: which, step: stepOf(at), other: stepOf(other) },
+    needs: needs
+      .map(({ at: needy, from, to, onFailure }) => ({
+        ...{ step: stepOf(needy), from: from as Order, to: to as Order },
+        ...(onFailure && { onFailure }),
+      }))
+      .filter(
+        (need, index, all) => index === all.findIndex(({ step, from }) => step === need.step && from === need.from),
+      )
+      .sort((a, b) => a.step - b.step),
+  }));
   return {
     kind,
     message,
     ...(span && excerpt(span)),
     ...(kind === "ltl" && property !== undefined && { property }),
     ...(related && { related: { thread: related.thread, message: related.message, ...excerpt(related.site.span) } }),
+    ...(lessons.length > 0 && { lessons }),
     trace,
     ...(history.length > 0 && { history }),
     ...(story.cycleStart !== undefined &&
@@ -64,10 +77,12 @@ function stepsOf(
   events: readonly StoryEvent[],
   cycleStart: number,
   model: SourceFile,
-): { trace: TraceStep[]; stepOfEvent: number[] } {
+): { trace: TraceStep[]; stepOfEvent: number[]; stepOf: (cited: StoryEvent) => number } {
   const quoted = remembering(quoteC);
   const trace: OpenStep[] = [];
   const done = new Set<string>();
+  const cited = new Map<StoryEvent, number>();
+  const stepOf = (event: StoryEvent): number => cited.get(event)!;
   const stepOfEvent = events.map((event, index) => {
     // A statement that does the same thing again has started over, in a loop or in another call.
     const deed = deedOf(event);
@@ -79,15 +94,27 @@ function stepsOf(
     }
     done.add(deed);
     const { effects, modelLines } = trace[trace.length - 1];
+    if (event.isCited) cited.set(event, trace.length - 1);
     const effect = effectOf(event);
-    if (effect) effects.push(effect);
+    if (effect) effects.push({ ...effect, ...orderingOf(event, stepOf) });
     for (const start of event.offsets) {
       const { line } = placeOf({ file: model, start, end: start });
       if (!modelLines.includes(line)) modelLines.push(line);
     }
     return trace.length - 1;
   });
-  return { trace, stepOfEvent };
+  return { trace, stepOfEvent, stepOf };
+}
+
+function orderingOf({ kind, ordering }: StoryEvent, stepOf: (cited: StoryEvent) => number): object {
+  if (!ordering || kind === "assign") return {};
+  const { order, isUpdate, newer, source } = ordering;
+  return {
+    order,
+    ...(isUpdate && { update: true }),
+    ...(newer && (kind === "stale" ? { missed: stepOf(newer) } : { before: stepOf(newer) })),
+    ...(source && { from: stepOf(source) }),
+  };
 }
 
 function deedOf(event: StoryEvent): string {
@@ -114,6 +141,8 @@ function effectOf(event: StoryEvent): Effect | undefined {
   switch (event.kind) {
     case "step":
       return undefined;
+    case "fence":
+      return { kind: event.kind, order: event.ordering!.order as Order };
     case "assign":
       return { kind: event.kind, ...binding(event.name, event.value) };
     case "read":

@@ -14,7 +14,8 @@ export function tidied({ events, cycleStart = events.length }: Story): [StoryEve
 function withoutHarnessSteps(events: readonly StoryEvent[]): StoryEvent[] {
   const names = new Set(events.flatMap(({ kind, site }) => (kind === "return" ? site.statement : [])));
   return events.filter(
-    ({ kind, site }) => kind !== "step" || !(isOption(site.statement.file.path) || names.has(site.statement)),
+    ({ kind, site, isCited }) =>
+      kind !== "step" || isCited || !(isOption(site.statement.file.path) || names.has(site.statement)),
   );
 }
 
@@ -36,7 +37,7 @@ function withoutIdleSteps(events: readonly StoryEvent[]): StoryEvent[] {
   for (const event of events.toReversed()) {
     const following = next.get(event.thread);
     const interrupted = following !== kept.at(-1) && following?.site.statement === event.site.statement;
-    if (event.kind === "step" && interrupted) continue;
+    if (event.kind === "step" && interrupted && !event.isCited) continue;
     kept.push(event);
     next.set(event.thread, event);
   }

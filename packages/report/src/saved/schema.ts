@@ -5,18 +5,26 @@
 
 import { failInFile, type SourceFile } from "@c2pml/source";
 import * as v from "valibot";
-import { CAUSES, CHECKS, SCHEMA, VERDICTS, VIOLATION_KINDS, WARNING_KINDS } from "../result.ts";
+import { CAUSES, CHECKS, ORDERS, SCHEMA, VERDICTS, VIOLATION_KINDS, WARNING_KINDS } from "../result.ts";
 import type { Effect, Result, Violated } from "../result.ts";
 
 type Schema<Output> = v.GenericSchema<unknown, Output>;
 
-function effect(): Schema<Effect> {
+function effect(count: Schema<number>): Schema<Effect> {
   const binding = { name: v.string(), value: v.string(), pointsTo: v.optional(v.string()) };
-  const cell = { object: v.string(), member: v.string() };
+  const cell = { object: v.string(), member: v.string(), order: v.optional(v.picklist(ORDERS)) };
+  const step = v.optional(count);
   return v.variant("kind", [
     v.object({ kind: v.literal("assign"), ...binding }),
-
-    v.object({ kind: v.picklist(["read", "stale", "write", "buffer", "flush"]), ...binding, ...cell }),
+    v.object({ kind: v.picklist(["read", "stale"]), ...binding, ...cell, missed: step, from: step }),
+    v.object({
+      kind: v.picklist(["write", "buffer", "flush"]),
+      ...binding,
+      ...cell,
+      before: step,
+      update: v.optional(v.boolean()),
+    }),
+    v.object({ kind: v.literal("fence"), order: v.picklist(ORDERS) }),
     v.object({ kind: v.picklist(["allocate", "free"]), object: v.string(), storage: v.picklist(["heap", "stack"]) }),
     v.object({ kind: v.picklist(["lock", "unlock"]), name: v.string() }),
     v.object({ kind: v.literal("order"), lower: v.string(), upper: v.string() }),
@@ -41,6 +49,13 @@ export function resultSchemas(): { violated: Schema<Violated>; result: Schema<Re
     end: v.optional(count),
     result: v.optional(v.string()),
   });
+  const change = { from: v.picklist(ORDERS), to: v.picklist(ORDERS) };
+  const lesson = v.object({
+    kind: v.picklist(["race", "stale", "overtaken"]),
+    step: count,
+    other: count,
+    needs: v.array(v.object({ step: count, ...change, onFailure: v.optional(v.boolean()) })),
+  });
   const fields = v.object({
     kind: v.picklist(VIOLATION_KINDS),
     message: v.string(),
@@ -48,7 +63,10 @@ export function resultSchemas(): { violated: Schema<Violated>; result: Schema<Re
     length: v.optional(count),
     property: v.optional(v.string()),
     related: v.optional(v.object({ thread, message: v.string(), ...place, source: v.string(), length: count })),
-    trace: v.array(v.object({ thread, ...quote, effects: v.array(effect()), modelLines: v.optional(v.array(count)) })),
+    lessons: v.optional(v.array(lesson)),
+    trace: v.array(
+      v.object({ thread, ...quote, effects: v.array(effect(count)), modelLines: v.optional(v.array(count)) }),
+    ),
     history: v.optional(v.array(call)),
     cycle: v.optional(v.object({ start: count, starving: v.array(thread) })),
     waiting: v.array(v.object({ thread, ...quote })),
@@ -56,8 +74,12 @@ export function resultSchemas(): { violated: Schema<Violated>; result: Schema<Re
   const violation = v.pipe(
     fields,
     v.check(
-      ({ trace, cycle, history = [] }) =>
+      ({ trace, cycle, history = [], lessons = [] }) =>
         (cycle?.start ?? 0) <= trace.length &&
+        [
+          ...lessons.flatMap(({ step, other, needs }) => [step, other, ...needs.map((need) => need.step)]),
+          ...trace.flatMap(({ effects }) => effects.map((one) => ("from" in one && one.from) || -1)),
+        ].every((step) => step < trace.length) &&
         history.every(({ start, end = start }) => start <= end && end < trace.length),
       "it refers to a step that is not in the trace",
     ),

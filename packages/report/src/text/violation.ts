@@ -1,12 +1,13 @@
 /** A counterexample as text: what went wrong and where, the calls, the steps, and where the threads are left. */
 
 import { cycleSentence, fatesOf, lastValues } from "../ending.ts";
+import { teachings } from "../lessons.ts";
 import { threadsOf } from "../narration.ts";
 import type { Violation } from "../result.ts";
-
+import { shortPlaces } from "../wording.ts";
 import { excerptLines } from "./excerpt.ts";
 import { historyLines } from "./history.ts";
-import { paragraphs, section, styled, table, type Line, type Style } from "./lines.ts";
+import { indented, paragraphs, section, styled, table, type Line, type Style } from "./lines.ts";
 import { traceLines } from "./trace.ts";
 
 const THREAD_COLORS: readonly Style[] = ["blue", "magenta", "green", "cyan", "yellow"];
@@ -29,7 +30,29 @@ export function violationLines(violation: Violation, width: number, maxSteps: nu
     related ? excerptLines(related, "yellow", `${related.message}, in ${related.thread}`) : [],
     historyLines(violation, colorOf, width),
     traceLines(violation, { colorOf, width, maxSteps }),
+    section("Why the memory orders allow this", lessonLines(violation)),
     section(violation.cycle ? "From then on" : "In the end", fateLines(violation, colorOf)),
+  );
+}
+
+function lessonLines(violation: Violation): Line[] {
+  const { trace } = violation;
+  const placeOf = shortPlaces(trace);
+  return paragraphs(
+    ...teachings(violation).map(({ sentences, changes }) => [
+      ...sentences.map((sentence) => [sentence]),
+      ...indented(
+        table(
+          changes.map(({ step, change }) => [
+            [styled(String(step + 1), "dim")],
+            [styled(placeOf(trace[step]), "dim")],
+            [trace[step].statement],
+            [styled(change, "green")],
+          ]),
+          [0],
+        ),
+      ),
+    ]),
   );
 }
 

@@ -227,7 +227,7 @@ export interface Limit extends Located {
   readonly reason: string;
   /** All that is lost is other values that its procedure could return. */
   readonly ofResult?: boolean;
-  /** The monitor of a harness is full, and a larger one would lift the limit. */
+  /** The monitor of a harness is full, and a larger one would lift the limit. A run that meets it cannot be judged. */
   readonly ofMonitor?: boolean;
   /** A size of the model that may grow. Control does not pass such a limit when the condition is false. */
   readonly bound?: Bound;

@@ -65,7 +65,8 @@ function lowerMemory(program: Program, context: Context, processes: Processes, s
   for (const { body } of program.procedures)
     ir.rewrite(body, (limit) => {
       if (limit.kind !== "limit" || !context.options.abandoned?.includes(limitName(limit))) return undefined;
-      return limit.bound
+      // A monitor that was full has lost explanations, and would blame the program for their lack.
+      return limit.bound || limit.ofMonitor
         ? ir.code(limit.site, (out) => out.if(ir.not(limit.condition), () => processes.stop("cut", out)))
         : [];
     });

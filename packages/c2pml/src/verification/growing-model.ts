@@ -106,9 +106,10 @@ export class GrowingModel {
   /** Why a search that found nothing proves nothing, if a bound was abandoned. */
   get doubt(): Doubt | undefined {
     if (this.abandoned.length === 0) return undefined;
-    const reasons = this.abandoned.map(({ description, size, next, site }) => {
+    const reasons = this.abandoned.map(({ description, size, next, site, ofMonitor }) => {
       const place = site && placeOf(site.span);
       const at = place ? ` at ${place.file}:${place.line}` : "";
+      if (ofMonitor) return `runs were cut short${at}, where ${description}; raise --max-bound`;
       return next === undefined
         ? `the model falls short${at}, and no option lifts that: ${description}`
         : `runs were cut short${at} by ${description}, of size ${size}; raise --max-bound`;

@@ -23,7 +23,7 @@ export function configure(options: ModelOptions): Config {
   // A formula that sees steps must see the same ones whatever else is asked, and a call as a process would add some.
   const calls = countsSteps ? "inline" : options.calls;
   const asked: Record<Property, boolean> = {
-    liveness: !!formula || checks.has("livelock"),
+    liveness: !!formula || checks.has("livelock") || !!options.guarantee,
     steps: countsSteps,
     races: checks.has("races"),
     reuse: free === "reuse",

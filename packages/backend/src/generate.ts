@@ -21,7 +21,7 @@ export function generate(source: Program, options: ModelOptions): GeneratedModel
   const { addresses, layout } = unit.get(PLAN);
   return {
     text,
-    property: config.formula ? "claim" : config.checks.has("livelock") ? "progress" : "safety",
+    property: config.formula ? "claim" : config.checks.has("livelock") || config.guarantee ? "progress" : "safety",
     drainsAtReturns: !!unit.find(DRAINS_AT_RETURNS),
     dependsOnLayoutAt: addresses.bits ?? (choosesOrders(config) ? addresses.distance : undefined),
     dependsOnSkew: addresses.alignment,

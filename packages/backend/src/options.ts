@@ -34,6 +34,8 @@ export interface ModelOptions {
   readonly memoryModel?: MemoryModelName;
   /** Signed overflow is checked by the front end. */
   readonly checks: ReadonlySet<"uninit" | "races" | "leaks" | "livelock" | "overflow">;
+  /** The search is for a call of the harness that never returns, in a way that this rules out. */
+  readonly guarantee?: "lock-freedom" | "obstruction-freedom";
   /** The program's `conditions` are those of `conditionsOf(formula)`, in order. */
   readonly formula?: Formula<Span>;
   /** A sequentially consistent fence follows each store that these lines make. */

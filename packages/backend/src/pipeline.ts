@@ -4,6 +4,7 @@ import type { Level, Program } from "@c2pml/ir";
 import { cells } from "./cells/lower.ts";
 import { claim } from "./checks/claim.ts";
 import { pins } from "./checks/pins.ts";
+import { loneRuns, waits } from "./checks/progress.ts";
 import { races } from "./checks/races.ts";
 import { shadows } from "./checks/shadows.ts";
 import { debts, slowWaits } from "./checks/slow-waits.ts";
@@ -77,6 +78,7 @@ export const PIPELINE: readonly Pass[] = [
   simplifyThreads,
   writtenBytes,
   mainsFrame,
+  waits,
   prune,
   slice,
   movers,
@@ -89,6 +91,7 @@ export const PIPELINE: readonly Pass[] = [
   lateCalls,
   departures,
   spurious,
+  loneRuns,
   yields,
   // stepped: other threads run only at a yield
   debts,

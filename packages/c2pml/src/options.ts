@@ -10,6 +10,9 @@ export type Source = string | { readonly path: string; readonly text: string };
 
 export type CheckName = "uninit" | "races" | "leaks" | "overflow" | "livelock";
 
+/** Checks of a harness that `all` leaves out, since many a right structure makes no such promise. */
+type GuaranteeName = "lock-freedom" | "obstruction-freedom";
+
 /** How the files are read. */
 export interface InputOptions {
   /** `-D`: `NAME` or `NAME=VALUE`. */
@@ -48,7 +51,7 @@ export interface ModelingOptions extends InputOptions {
   readonly free?: "checked" | "reuse" | "gc";
   readonly memoryModel?: "sc" | "tso" | "pso";
   /** Checks to add to those that are always on. */
-  readonly check?: readonly (CheckName | "all")[];
+  readonly check?: readonly (CheckName | GuaranteeName | "all")[];
   /** Checks to leave off. Only `uninit` is on unless asked for. */
   readonly noCheck?: readonly (CheckName | "all")[];
   /** A formula in SPIN's syntax or, for Promela, the name of a claim. */

@@ -202,6 +202,8 @@ export type ViolationKind =
   | "lock-misuse"
   | "uninitialized-read"
   | "not-linearizable"
+  | "not-lock-free"
+  | "not-obstruction-free"
   | "data-race"
   | "memory-leak"
   | "signed-overflow";

@@ -145,6 +145,8 @@ export const VIOLATION_KINDS = [
   "lock-misuse",
   "uninitialized-read",
   "not-linearizable",
+  "not-lock-free",
+  "not-obstruction-free",
   "ltl",
   "livelock",
   "data-race",
@@ -164,7 +166,7 @@ export interface Violation extends Partial<Place> {
   readonly length?: number;
   /** The formula, or the name of the claim, that does not hold. */
   readonly property?: string;
-  /** The other access of a data race, or where the object was freed. */
+  /** The other access of a data race, where the object was freed, or where the thread that is waited for has stopped. */
   readonly related?: Related;
   /** Why the memory orders allow the run. */
   readonly lessons?: readonly Lesson[];

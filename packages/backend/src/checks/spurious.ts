@@ -1,5 +1,5 @@
 /**
- * A run that is full of spurious failures and wake-ups is no livelock, so each counts as progress:
+ * A run that is full of spurious failures and wake-ups is no livelock and breaks no progress guarantee, so each counts as progress:
  *
  *     s = spurious();   ⟶   s = spurious(); if (s) progress;
  */
@@ -12,7 +12,7 @@ import type { Pass } from "../pass.ts";
 export const spurious: Pass = {
   name: "spurious",
   summary: "lets a spurious failure count as progress",
-  applies: ({ config }) => config.checks.has("livelock"),
+  applies: ({ config }) => config.checks.has("livelock") || !!config.guarantee,
   preserves: [VALUES],
   run: (unit) => unit.running.forEach(markSpurious),
 };

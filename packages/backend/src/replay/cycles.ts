@@ -24,7 +24,12 @@ export function livelock(director: Director, script: Script): Ending {
   const ending = goRound(director, script, () => {});
   const running = director.stage.machine.running().filter((thread) => script.cycle!.threads.has(thread));
   if (running.length === 0) throw new Divergence("no thread runs for ever");
-  const site = script.standing.get(running[0]) ?? director.stage.siteOf(running[0]);
+  // The model may stand at bookkeeping of its own, such as the start of a harness call that it has put off.
+  const standing = script.standing.get(running[0]);
+  const own = ending.journal.slice(ending.cycleStart).filter(({ actor }) => actor.number === running[0]);
+  const site = own.some((entry) => entry.site.statement === standing?.statement)
+    ? standing
+    : (own[0]?.site ?? standing);
   return { ...ending, site, starving: running.map((thread) => director.stage.actors.get(thread)!) };
 }
 
@@ -124,7 +129,7 @@ function signatureOf({ machine, buffers }: Stage): string {
 }
 
 /** Brings a thread that takes no more steps to where it stands in the model: to its end, or as near as is certain. */
-function catchUp(director: Director, thread: number, standing: Site | undefined): void {
+export function catchUp(director: Director, thread: number, standing: Site | undefined): void {
   const { stage } = director;
   director.release(thread);
   const trial = stage.machine.copy({ port: undefined, print: undefined });

@@ -18,6 +18,8 @@ export interface Ending extends Finding {
   /** The other access of a race, or the end of the object that is used. */
   readonly rival?: Entry;
   readonly dead?: Thing;
+  /** The thread that has stopped in the middle of a call, and that another waits for. */
+  readonly stopped?: Moment;
   /** An index into the journal. */
   readonly cycleStart?: number;
   readonly starving?: readonly Actor[];

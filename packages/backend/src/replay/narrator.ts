@@ -33,13 +33,17 @@ export function narrate(ending: Telling, cast: readonly Actor[], { repeated, sho
   const tell = (entries: readonly Entry[]): StoryEvent[] => entries.flatMap((entry) => narrator.eventOf(entry) ?? []);
   const wayIn = tell(journal.slice(0, ending.cycleStart));
   const events = [...wayIn, ...tell(journal.slice(ending.cycleStart ?? journal.length))];
-  const other = rival ?? dead?.freed;
+  const other = rival ?? ending.stopped ?? dead?.freed;
   return {
     ...{ outcome: "violation", kind, message, site: site && plainSite(site), events },
     related: other && {
       thread: nameOf(other.actor),
       site: plainSite(other.site),
-      message: rival ? "the other access" : `the life of ${narrator.naming.object(dead!)} ended here`,
+      message: rival
+        ? "the other access"
+        : ending.stopped
+          ? "it waits for a call that has stopped here"
+          : `the life of ${narrator.naming.object(dead!)} ended here`,
     },
     lessons: ending.lessons?.map((lesson) => ({
       ...{ kind: lesson.kind, at: narrator.cite(lesson.at), other: narrator.cite(lesson.other) },

@@ -17,6 +17,7 @@ import { Collision, Director, Divergence, Mishap } from "./director.ts";
 import { collision, deadlock, fault, leak, mishap, race, raceOfIntents, type Ending } from "./endings.ts";
 import { lessonsOf } from "./lessons.ts";
 import { narrate } from "./narrator.ts";
+import { noProgress } from "./progress.ts";
 import type { Script } from "./script.ts";
 import { Stage } from "./stage.ts";
 
@@ -43,6 +44,9 @@ export function replay(source: Program, config: Config, script: Script, temporal
         return leak(director, script);
       case "livelock":
         return livelock(director, script);
+      case "not-lock-free":
+      case "not-obstruction-free":
+        return noProgress(director, script);
       case "ltl": {
         const conditions = new Map(conditionsOf(formula!).map((atom, index) => [atom, program.conditions[index]]));
         return brokenFormula(director, script, { formula: formula!, conditions, threadAtoms: temporal!.threadAtoms });

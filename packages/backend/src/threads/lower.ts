@@ -70,7 +70,7 @@ export const threads: Pass = {
     const [{ program, config }, temporal] = [unit, unit.find(TEMPORAL)];
     const found = lowerThreads(program, {
       specializes: config.uses(SPECIALIZATION),
-      selfEverywhere: !!temporal || hasTimedWaits(program) || config.memory.isWeak,
+      selfEverywhere: !!temporal || !!config.guarantee || hasTimedWaits(program) || config.memory.isWeak,
       bound: (name, initial, most) => boundOf(config, name, initial, most),
       starting: temporal && ((out, root, number) => temporal.noteStart(out, root, number)),
     });

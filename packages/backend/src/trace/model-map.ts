@@ -6,6 +6,7 @@ import type * as promela from "@c2pml/promela";
 import { placesBound } from "../bounds.ts";
 import { limitName } from "../cells/lower.ts";
 import { noteOf } from "../cells/notes.ts";
+import { VIOLATIONS } from "../checks/progress.ts";
 import type { Temporal } from "../checks/temporal.ts";
 import type { Config } from "../config.ts";
 import type { Emitted, Origin } from "../emit/model.ts";
@@ -80,7 +81,7 @@ export class ModelMap implements SourceMap {
       return { outcome: "bound", name: limitName(failed), description, size, next, site, ofMonitor };
     }
     const finding =
-      failed?.kind === "check" ? { kind: failed.violation, message: failed.message, site } : STANDSTILLS[run.kind];
+      failed?.kind === "check" ? { kind: failed.violation, message: failed.message, site } : this.standstill(run);
     if (!finding) throw new Error(`the generated model has an error of its own: ${run.message}`);
     return { outcome: "violation", ...finding };
   }
@@ -159,6 +160,16 @@ export class ModelMap implements SourceMap {
     return statement?.site.origin === "buffer" || (statement?.kind === "primitive" && statement.name === "receive")
       ? undefined
       : statement;
+  }
+
+  private standstill({ kind }: ModelRun): Finding | undefined {
+    const { guarantee } = this.parts.config;
+    if (kind !== "livelock" || !guarantee) return STANDSTILLS[kind];
+    const message =
+      guarantee === "lock-freedom"
+        ? "threads take steps for ever, and no call returns"
+        : "a call that runs alone never returns";
+    return { kind: VIOLATIONS[guarantee], message };
   }
 
   private failedIn({ kind, position }: ModelRun): Statement | undefined {

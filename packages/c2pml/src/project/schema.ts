@@ -11,7 +11,15 @@ export type Fields = Readonly<Record<string, Pick<Setting, "kind" | "description
 
 const KINDS = Object.keys({
   ...{ assertion: 0, deadlock: 0, "null-dereference": 0, "use-after-free": 0, "double-free": 0, "invalid-free": 0 },
-  ...{ "out-of-bounds": 0, "division-by-zero": 0, "lock-misuse": 0, "uninitialized-read": 0, "not-linearizable": 0 },
+  ...{
+    "out-of-bounds": 0,
+    "division-by-zero": 0,
+    "lock-misuse": 0,
+    "uninitialized-read": 0,
+    "not-linearizable": 0,
+    "not-lock-free": 0,
+    "not-obstruction-free": 0,
+  },
   ...{ ltl: 0, livelock: 0, "data-race": 0, "memory-leak": 0, "signed-overflow": 0, "model-error": 0 },
 } satisfies Record<ViolationKind, 0>);
 

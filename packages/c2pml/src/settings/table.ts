@@ -21,6 +21,9 @@ export type SettingName = keyof CheckOptions;
 
 export const CHECKS = ["uninit", "races", "leaks", "overflow", "livelock"] as const;
 
+/** The weaker first. */
+export const GUARANTEES = ["obstruction-freedom", "lock-freedom"] as const;
+
 const checks = values.listOf(values.choice(...CHECKS, "all"), { commas: true });
 const names = values.listOf(values.name, { commas: true });
 const folders = values.listOf(values.text);
@@ -137,9 +140,9 @@ export const SETTINGS: Readonly<Record<SettingName, Setting>> = {
   },
   check: {
     flags: "--check <names>",
-    kind: checks,
+    kind: values.listOf(values.choice(...CHECKS, "all", ...GUARANTEES), { commas: true }),
     group: "Properties",
-    description: "also check races, leaks, overflow, livelock, or all",
+    description: "also check races, leaks, overflow, livelock, or all; lock-freedom, obstruction-freedom",
   },
   noCheck: {
     flags: "--no-check <names>",

@@ -10,7 +10,7 @@ import { CHECKS } from "../settings/table.ts";
 import type { Goal, Plan } from "./goal.ts";
 import { GrowingModel } from "./growing-model.ts";
 import { overLayouts } from "./layouts.ts";
-import type { Subject } from "./program.ts";
+import { guaranteesOf, type Subject } from "./program.ts";
 
 function premisesOf<Atom>(formula: Formula<Atom>): Formula<Atom>[] {
   if ("operand" in formula) return premisesOf(formula.operand);
@@ -34,7 +34,7 @@ function asWritten(sides: readonly Formula<Expression>[], model: Model, written:
 export function planC(subject: Subject, options: CheckOptions): Plan {
   const { checks, formula } = subject.options;
   const modelWith = (changes: Partial<ModelOptions>): GrowingModel =>
-    new GrowingModel({ ...subject, options: { ...subject.options, ...changes } });
+    new GrowingModel({ ...subject, options: { ...subject.options, guarantee: undefined, ...changes } });
 
   const warnings = options.atomicity === "statement" ? [STATEMENT_ATOMICITY] : [];
   const goal = (title: string, growing: GrowingModel, wanted: Property, property?: string): Goal =>
@@ -43,7 +43,8 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
     title,
     property,
     async pursue(searcher) {
-      const fair = wanted.kind === "progress" || options.fair;
+      // A progress guarantee holds however unfair the schedule is.
+      const fair = wanted.kind === "progress" ? !property : options.fair;
       const { limits } = searcher;
       const { result, found } = await growing.explore((model) => searcher.search(model, wanted, fair), limits);
       const { text, sourceMap } = growing.generated;
@@ -68,7 +69,7 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
     const growing = modelWith({ checks: safetyChecks });
     goals.push(goal("ltl", growing, { kind: "claim", name: "property" }, options.ltl));
   }
-  const deadlocks = !formula || checks.has("livelock");
+  const deadlocks = !formula || !!subject.options.guarantee || checks.has("livelock");
   // For livelock, a thread that sleeps looks at the locks that others wait for. A bad one is for its waiter to find.
   const safetyOnly = checks.has("livelock") && hasTimedWaits(subject.program);
   const plain = modelWith({ formula: undefined, checks: safetyOnly ? safetyChecks : checks });
@@ -85,6 +86,15 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
   }
   if (checks.has("livelock"))
     goals.push(goal("livelock", safetyOnly ? modelWith({ formula: undefined }) : plain, { kind: "progress" }));
+  for (const guarantee of guaranteesOf(options)) {
+    const own = {
+      formula: undefined,
+      guarantee,
+      unjudged: true,
+      checks: new Set([...checks].filter((name) => name === "uninit")),
+    };
+    goals.push(goal(guarantee, modelWith(own), { kind: "progress" }, guarantee));
+  }
 
   const checksOff: Check[] = CHECKS.filter((name) => !checks.has(name));
   if (!deadlocks) checksOff.unshift("deadlock");

@@ -51,7 +51,7 @@ export interface Plan {
 
 export function checksOn({ check = [], noCheck = [] }: ModelingOptions): Set<CheckName> {
   const expand = (names: typeof check): readonly CheckName[] =>
-    names.flatMap((name) => (name === "all" ? CHECKS : name));
+    names.flatMap((name) => CHECKS.filter((known) => name === "all" || name === known));
   const off = expand(noCheck);
   return new Set(expand(["uninit", ...check]).filter((name) => !off.includes(name)));
 }

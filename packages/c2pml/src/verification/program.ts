@@ -11,7 +11,7 @@ import { fail, readSource } from "@c2pml/source";
 import { readBuild } from "../input/build/database.ts";
 import type { Input } from "../input/input.ts";
 import type { CheckOptions, ModelingOptions } from "../options.ts";
-import { flagOf, namesIn } from "../settings/table.ts";
+import { flagOf, GUARANTEES, namesIn } from "../settings/table.ts";
 import { checksOn } from "./goal.ts";
 import { reductionsOff } from "./searcher.ts";
 
@@ -63,10 +63,16 @@ function bindingsOf(
   return { operations: op, initializer: init, specification: spec, reference, invariant };
 }
 
+export function guaranteesOf({ check = [] }: ModelingOptions): (typeof GUARANTEES)[number][] {
+  return GUARANTEES.filter((name) => check.includes(name));
+}
+
 function underHarness(compiled: Compiled, options: ModelingOptions, monitorSize?: MonitorSize): Harnessed {
   const [{ program }, { harness }] = [compiled, options];
   if (harness === undefined) {
     const stray = namesIn("Harness").find((name) => (options as CheckOptions)[name] !== undefined);
+    const [guarantee] = guaranteesOf(options);
+    if (guarantee) fail(undefined, `--check ${guarantee} is about the calls of a harness, and needs --harness`);
     return stray ? fail(undefined, `${flagOf(stray)} describes a harness, and needs --harness`) : { program };
   }
   const larger = largerMonitor(monitorSize);
@@ -92,6 +98,7 @@ export function subjectOf(
       ...{ ...defaults, calls, atomicity, async, free, memoryModel, formula },
       without: reductionsOff(options.without),
       checks: checksOn(options),
+      guarantee: defaults.simulation ? undefined : guaranteesOf(options).at(-1),
     },
     maxBound,
   };

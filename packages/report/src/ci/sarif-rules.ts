@@ -18,6 +18,8 @@ const RULES: Record<RuleId, string> = {
   "uninitialized-read": "A value that was never written decides something",
   "not-linearizable": "No order of the calls, one at a time, gives their results",
   ltl: "A temporal property does not hold",
+  "not-lock-free": "Under some schedule, no call ever returns",
+  "not-obstruction-free": "A call that runs alone never returns",
   livelock: "A run goes on for ever without progress",
   "data-race": "Two threads access one place at once, and not both atomically",
   "memory-leak": "Nothing points to a block that was not freed",

@@ -1,9 +1,10 @@
 /** Looks at the steps that repeat for ever, and works out which threads get nowhere in them. */
 
 import type { Cycle, TraceStep, Waiting } from "../result.ts";
+import { isOption } from "../wording.ts";
 
-export function isJoining({ statement }: Waiting): boolean {
-  return /\b(?:pthread|thrd)_join\b/.test(statement);
+export function isJoining({ thread, file, statement }: Waiting): boolean {
+  return (thread === "harness" && isOption(file)) || /\b(?:pthread|thrd)_join\b/.test(statement);
 }
 
 /** Whether a step does anything that another thread or the user could notice. */

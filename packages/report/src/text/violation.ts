@@ -18,7 +18,8 @@ export function violationLines(violation: Violation, width: number, maxSteps: nu
   const colorOf = (thread: string): Style => THREAD_COLORS[threads.indexOf(thread) % THREAD_COLORS.length];
   const repeats = cycleSentence(violation);
   // No one line is to blame for a history that is not linearizable, and a deadlock lists all of its lines below.
-  const hasCulprit = kind !== "not-linearizable" && kind !== "deadlock" && !violation.cycle;
+  const hasCulprit =
+    kind !== "not-linearizable" && kind !== "deadlock" && (!violation.cycle || kind.startsWith("not-"));
 
   return paragraphs(
     [

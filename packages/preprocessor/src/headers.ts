@@ -1,6 +1,6 @@
 /** The name in an `#include` in, the file out. The search order is gcc's, with the bundled headers as the system's. */
 
-import { statSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { fail, readHeader, type SourceFile, type Span } from "@c2pml/source";
 import { spell } from "./lexer.ts";
@@ -23,21 +23,23 @@ export interface Header {
 /** The bundled files do not change while c2pml runs. */
 const bundledFiles = new Map<string, SourceFile | undefined>();
 
-function readIfPresent(path: string): SourceFile | undefined {
+function isFile(path: string): boolean {
   try {
-    if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return undefined;
+    return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
   } catch {
     // A name that is too long, or that leads through a file or a closed folder, names no header.
-    return undefined;
+    return false;
   }
-  return readHeader(path);
 }
 
+function readIfPresent(path: string): SourceFile | undefined {
+  return isFile(path) ? readHeader(path) : undefined;
+}
+
+/** These are known to be plain UTF-8, and a run reads dozens of them. */
 export function readBundled(path: string): SourceFile | undefined {
-  if (!bundledFiles.has(path)) {
-    const file = readIfPresent(path);
-    bundledFiles.set(path, file && { ...file, bundled: true });
-  }
+  if (!bundledFiles.has(path))
+    bundledFiles.set(path, isFile(path) ? { path, text: readFileSync(path, "utf8").replaceAll("\r\n", "\n"), bundled: true } : undefined);
   return bundledFiles.get(path);
 }
 

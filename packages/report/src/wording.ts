@@ -68,14 +68,14 @@ export function notChecked(checks: readonly Check[]): string {
   return listed(checks.map((check) => CHECK_NAMES[check])) + (option && ` (see --check ${option})`);
 }
 
-/** Control characters, and the invisible ones that reorder or break a line. */
-const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}\ufffe\uffff]/gu;
+/** Control characters, and the invisible ones that reorder or break a line. Text, as it is slow to compile and seldom used. */
+const UNPRINTABLE = String.raw`[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}\ufffe\uffff]`;
 const ESCAPES: Partial<Record<string, string>> = { "\n": "\\n", "\t": "\\t", "\r": "\\r" };
 
 /** Users' text on one line, with whatever a terminal or an XML parser would act on spelled as in C. */
 export function printable(text: string): string {
   if (/^[ -~]*$/.test(text)) return text;
-  return text.replace(UNPRINTABLE, (character) => {
+  return text.replace(new RegExp(UNPRINTABLE, "gu"), (character) => {
     const code = character.charCodeAt(0).toString(16);
     return ESCAPES[character] ?? (code.length > 2 ? `\\u${code.padStart(4, "0")}` : `\\x${code.padStart(2, "0")}`);
   });

@@ -81,7 +81,10 @@ process.on("uncaughtException", (error) => {
   process.exit();
 });
 
-// With nothing left to do, this spares Node taking its heap apart.
-process.on("beforeExit", () => process.exit());
+/** Left to itself, Node would wait for the engine to optimize code that will not run again, and take its heap apart. */
+function leave(): void {
+  clearStatus();
+  if (stdout.isFlushed && stderr.isFlushed) process.exit();
+}
 
-void buildProgram().parseAsync(respelled(words), { from: "user" }).catch(handle).finally(clearStatus);
+void buildProgram().parseAsync(respelled(words), { from: "user" }).catch(handle).finally(leave);

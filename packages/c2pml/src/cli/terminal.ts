@@ -34,6 +34,11 @@ class Channel {
     return (this.terminal && this.terminal.columns) || undefined;
   }
 
+  /** On Windows a terminal takes its output later. */
+  get isFlushed(): boolean {
+    return !this.known || this.known.writableLength === 0;
+  }
+
   write(data: string | Uint8Array): void {
     clearStatus();
     if (this.terminal) return void this.terminal.write(data);

@@ -9,7 +9,7 @@ export const ROOT = resolve(import.meta.dirname, "../..");
 export const SCRATCH = mkdtempSync(join(tmpdir(), "c2pml-bench-"));
 process.on("exit", () => rmSync(SCRATCH, { recursive: true, force: true }));
 
-const CLI = join(process.env.OUT ?? join(ROOT, "dist"), "lib/cli.js");
+export const CLI = join(process.env.OUT ?? join(ROOT, "dist"), "lib/cli.js");
 
 // With this set, Node reads certificates for 60 ms before it runs any script.
 delete process.env.NODE_EXTRA_CA_CERTS;

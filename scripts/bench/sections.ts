@@ -4,7 +4,8 @@ import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT, SCRATCH, automatonSeconds, spin, translate, verify, type Measured } from "./measure.ts";
 import { paperModel } from "./paper-model.ts";
-import { count, figures, FIGURES, memory, table, time, times } from "./table.ts";
+import { buildRelease, race, RELEASE, type Race } from "./release.ts";
+import { count, figures, FIGURES, memory, milliseconds, table, time, times } from "./table.ts";
 
 const FILTER_LOCK = join(import.meta.dirname, "filter-lock.pml");
 const SPIN_EXAMPLES = "/usr/share/doc/spin/examples/Examples";
@@ -171,11 +172,47 @@ function translation(): string {
   );
 }
 
+const SMALL_RUNS = [
+  ["two-lock-queue.c", "EEEEE|DDDDD"],
+  ["two-lock-queue.c", "EE|EE|DD|DD"],
+  ["lock-free-queue.c", "EE|DD"],
+  ["lock-free-queue.c", "EEEEE|DDDDD"],
+  ["lock-free-queue.c", "EEEEEEEEEE|DDDDDDDDDD"],
+] as const;
+
+function besideRelease(): string {
+  const release = buildRelease();
+  const shareOf = ({ node, before, now }: Race): number => (now - node) / (before - node);
+  const row = (name: string, run: Race, target: string, isMet: boolean): string[] => [
+    name,
+    ...[run.node, run.before, run.now].map(milliseconds),
+    shareOf(run).toFixed(2),
+    `${target}: ${isMet ? "met" : "missed"}`,
+  ];
+  const verifying = SMALL_RUNS.map(([file, harness]) => {
+    const run = race(release, ["verify", join(ROOT, "harnesses/michael-scott", file), "--harness", harness], 15);
+    return row(`\`verify\`, ${file}, \`${harness}\``, run, "a share of 0.5", shareOf(run) <= 0.5);
+  });
+  const translating = (lines: number, rounds: number): Race =>
+    race(release, ["translate", scratchFile("long.c", longProgram(lines)), "-o", "long.pml"], rounds);
+  const [short, long] = [translating(2000, 7), translating(20_000, 3)];
+  const growth = long.now / short.now;
+  return table(
+    ["command", "`node -e 0`", `release ${RELEASE}`, "c2pml", "share", "target"],
+    [
+      ...verifying,
+      row("`translate`, 2,000 lines", short, "0.5 s", short.now <= 0.5),
+      row(`\`translate\`, 20,000 lines: ${times(growth)} as long`, long, "12×", growth <= 12),
+    ],
+  );
+}
+
 export const SECTIONS: Readonly<Record<string, () => string>> = {
   queues,
   weak: weakMemory,
   shipped,
   translation,
+  release: besideRelease,
   filter: filterLock,
   scaling,
   limits,

@@ -10,6 +10,7 @@ export function table(heading: readonly string[], rows: readonly (readonly strin
 
 export const count = (value?: number): string => value?.toLocaleString("en") ?? "";
 export const time = (seconds: number): string => `${seconds.toFixed(seconds < 10 ? 2 : 1)} s`;
+export const milliseconds = (seconds: number): string => `${count(Math.round(1000 * seconds))} ms`;
 export const memory = (bytes: number): string => `${count(Math.round(bytes / 2 ** 20))} MB`;
 export const times = (ratio: number): string => `${ratio.toFixed(ratio < 10 ? 1 : 0)}×`;
 

@@ -216,6 +216,12 @@ describe("translate", () => {
     });
   });
 
+  test("only a model that checks a bound is searched for its sizes", async () => {
+    const box = sandbox({ "list.c": ENDLESS.replace("!= node", "== NULL") });
+    expect(await box.run("c2pml translate counter.c")).toMatchObject({ status: 0, stderr: "" });
+    expect((await box.run("c2pml translate list.c")).stderr).toContain("the program has a violation");
+  });
+
   test("--check fails exactly when the model is out of date, and writes nothing", async () => {
     const box = sandbox();
     const check = async (): Promise<unknown> =>

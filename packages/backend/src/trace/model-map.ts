@@ -53,6 +53,10 @@ export class ModelMap implements SourceMap {
     for (const [line, origin] of parts.emitted.origins) this.origins.set(parts.offsets.get(line)!, origin);
   }
 
+  get hasBounds(): boolean {
+    return [...this.origins.values()].some(({ statements }) => statements[0].kind === "limit");
+  }
+
   /** The line of the proctype and, if that calls an inline that was made from statements too, the line in there. */
   originsAt({ span, inlinedAt }: ModelPosition): [Origin | undefined, Origin | undefined] {
     return inlinedAt

@@ -4,6 +4,8 @@ import type { Site } from "@c2pml/ir";
 import type { BoundReached, Finding, ModelPosition, ModelProcess, ModelRun, Story } from "./story.ts";
 
 export interface SourceMap {
+  /** Whether the model checks any bound. If not, no run can find it too small. */
+  readonly hasBounds: boolean;
   /** The C behind a statement of the model, if any. */
   siteAt(position: ModelPosition): Site | undefined;
   /** What a counterexample of the model claims of the program, if anything. */

@@ -1,6 +1,7 @@
 /**
  * Finds the sizes of a model that is to be written out, by searching it as `verify` would. The search is cut at a fixed
- * number of states, never by the clock, so that the same input always gives the same text.
+ * number of states, never by the clock, so that the same input always gives the same text. A model that checks no
+ * bound has its sizes from analysis, and is not searched.
  */
 
 import type { Warning } from "@c2pml/report";
@@ -21,6 +22,11 @@ export async function sizedModel(subject: Subject, { signal, onProgress }: Contr
   const searcher = new Searcher({ maxStates: SIZING_STATES, threads: 1, signal, onProgress });
   searcher.task = "finding the model's sizes";
   const trial = new GrowingModel(subject);
+  if (!searcher.limits.hold(() => trial.generated).sourceMap.hasBounds) {
+    // A signal's handler runs only between tasks.
+    if (signal) await new Promise(setImmediate);
+    return { growing: trial, warnings: [], interrupted: signal?.aborted ?? false };
+  }
   const { result, found } = await trial.size((model) => searcher.search(model, trial.firstProperty), searcher.limits);
 
   const caveat = "where a size is too small, an assertion of the model fails";

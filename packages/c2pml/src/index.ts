@@ -18,4 +18,5 @@ export type * from "./options.ts";
 
 export type { Diagnostic } from "@c2pml/source";
 export type { Inconclusive, Rejected, Result, Summary, Verdict, Verified, Violated } from "@c2pml/report";
+export type { Lesson, Order, OrderChange } from "@c2pml/report";
 export type { Effect, Fence, Stats, TextOptions, TraceStep, Violation, ViolationKind, Warning } from "@c2pml/report";

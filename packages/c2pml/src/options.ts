@@ -84,6 +84,8 @@ export interface SearchingOptions {
   readonly shard?: string;
   /** After a violation under `tso` or `pso`, look for the fewest lines where a fence mends it. */
   readonly suggestFences?: boolean;
+  /** Under `c11`, look for the weakest orders that mend a violation, or with which the program is still verified. */
+  readonly suggestOrders?: boolean;
 }
 
 /** The options that a project file can hold. */

@@ -46,7 +46,7 @@ export type Replay = Exclude<Result, Rejected> & {
 export function saveTrace(result: Violated, path: string): string {
   const found = evidence.get(result);
   if (!found) throw new TypeError("saveTrace takes a result as verify returned it");
-  const kept = SETTING_NAMES.filter((name) => name !== "suggestFences").map((name) => [name, found.options[name]]);
+  const kept = SETTING_NAMES.filter((name) => !name.startsWith("suggest")).map((name) => [name, found.options[name]]);
   const options = Object.fromEntries(kept) as CheckOptions;
   const request: Request = {
     directory: seenFrom(dirname(path), "."),

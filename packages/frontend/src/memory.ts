@@ -8,4 +8,6 @@ export interface MemoryOptions {
   readonly readsOlder?: boolean;
   /** The user's `volatile` scalars are relaxed atomics. */
   readonly relaxesVolatile?: boolean;
+  /** The program is only for `orderUses` to look at. */
+  readonly marksOrders?: boolean;
 }

@@ -26,7 +26,7 @@ export interface Run {
 }
 
 /** The search was complete and found nothing. */
-export interface Verified extends Run {
+export interface Verified extends Run, Suggestion {
   readonly verdict: "verified";
   /** The claims or the formula that hold, if any were checked. */
   readonly properties?: readonly string[];
@@ -36,12 +36,25 @@ export interface Verified extends Run {
   readonly stats: Stats;
 }
 
-export interface Violated extends Run {
+export interface Violated extends Run, Suggestion {
   readonly verdict: "violated";
   readonly violation: Violation;
   /** A minimal set of fences with which the program is verified. */
   readonly fences?: readonly Fence[];
   readonly stats: Stats;
+}
+
+/** With these changes of memory orders the program is verified, and none of them could be weaker. */
+export interface Suggestion {
+  readonly orders?: readonly OrderChange[];
+  /** The same as a unified diff. */
+  readonly patch?: string;
+}
+
+/** The place is that of the order's name or, where none is written, of the operation. */
+export interface OrderChange extends Place {
+  readonly from: Order | "consume";
+  readonly to: Order;
 }
 
 export const CAUSES = [

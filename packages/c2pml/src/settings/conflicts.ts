@@ -1,6 +1,6 @@
 /** Options that are each well formed, but that name nothing or cannot be obeyed together. */
 
-import { REDUCTIONS as MODEL_REDUCTIONS } from "@c2pml/backend";
+import { MEMORY_MODELS, REDUCTIONS as MODEL_REDUCTIONS } from "@c2pml/backend";
 import { REDUCTIONS as SEARCH_REDUCTIONS } from "@c2pml/checker";
 import { fail } from "@c2pml/source";
 import type { CheckOptions } from "../options.ts";
@@ -17,6 +17,11 @@ export function checkOptions(options: CheckOptions, others?: readonly string[]):
   const unknown = without.find((name) => name !== "all" && !REDUCTIONS.includes(name));
   if (unknown) refuse(`there is no reduction '${unknown}'; choose ${oneOf([...REDUCTIONS, "all"])}`);
   if (ltl !== undefined && noClaims) refuse("--ltl and --no-claims contradict each other");
+  const { readsOlder } = MEMORY_MODELS[memoryModel];
+  if (options.suggestOrders && !readsOlder) refuse("--suggest-orders needs --memory-model c11");
+  if (options.suggestOrders && (swarm || bitstate))
+    refuse("--suggest-orders needs a complete search, to prove the orders");
+  if (suggestFences && readsOlder) refuse("--suggest-fences is for tso and pso; under c11 there is --suggest-orders");
   if (suggestFences && memoryModel === "sc") refuse("--suggest-fences needs --memory-model tso or pso");
   if (suggestFences && (swarm || bitstate)) refuse("--suggest-fences needs a complete search, to prove the fences");
   if (options.reference !== undefined && (options.spec ?? "sequential") !== "sequential")

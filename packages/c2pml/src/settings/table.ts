@@ -228,6 +228,12 @@ export const SETTINGS: Readonly<Record<SettingName, Setting>> = {
     group: "Search",
     description: "find the lines where a fence mends a violation under tso or pso",
   },
+  suggestOrders: {
+    flags: "--suggest-orders",
+    kind: values.flag,
+    group: "Search",
+    description: "under c11, find the weakest memory orders that verify",
+  },
 };
 
 export const SETTING_NAMES = Object.keys(SETTINGS) as readonly SettingName[];

@@ -83,6 +83,10 @@ export class Job {
     const compiled = await this.compiled(limits);
     const subject = limits.hold(() => subjectOf(compiled, options, { calls: "inline" }));
     const { result, scene } = await carryOut(planC(subject, options), searcher);
+    if (options.suggestOrders && (result.verdict === "verified" || result.verdict === "violated")) {
+      const { suggestOrders } = await import("../orders/suggest.ts");
+      return { result: await suggestOrders(result, { input, subject }, options, searcher), scene };
+    }
     if (result.verdict !== "violated" || !options.suggestFences) return { result, scene };
     const { suggestFences } = await import("./fences.ts");
     return { result: await suggestFences({ result, scene }, subject, options, searcher), scene };

@@ -37,13 +37,14 @@ export interface Compiled extends Pick<Subject, "program">, Pick<ModelOptions, "
   readonly warnings: readonly Warning[];
 }
 
-export function compileInput(input: Input, options: ModelingOptions): Compiled {
+export function compileInput(input: Input, options: ModelingOptions, { marksOrders = false } = {}): Compiled {
   const formula = options.ltl === undefined ? undefined : parseFormulaOverText({ path: "--ltl", text: options.ltl });
   const build = options.compileCommands === undefined ? undefined : readBuild(options.compileCommands, input);
   const program = compile(input.files, {
     ...input.preprocessing,
     checkOverflow: checksOn(options).has("overflow"),
     buffersStores: MEMORY_MODELS[options.memoryModel ?? "sc"].isWeak,
+    marksOrders,
     conditions: formula && conditionsOf(formula),
     optionsFor: (file) => build?.optionsFor(file),
   });

@@ -9,6 +9,7 @@
 
 import * as ir from "@c2pml/ir";
 import { constantOf } from "../lower/expressions.ts";
+import { orderMark } from "../order-survey.ts";
 import { INT } from "../types/types.ts";
 import { argument, given, type Call } from "./builtin.ts";
 
@@ -32,10 +33,11 @@ export function inOrder(
   operation: keyof typeof STRENGTHS,
   lower: (order: ir.MemoryOrder) => readonly ir.Expression[] | void,
 ): readonly ir.Expression[] {
+  const { cx, span } = call;
+  if (cx.linker.memory.marksOrders) cx.code.emit(orderMark(operation, argument(call, index, INT), cx.code.site(span)));
   const known = constantOf(given(call, index));
   if (known !== undefined) return lower(ORDERS[Number(known & ORDER_BITS)] ?? "seq_cst") ?? [];
 
-  const { cx, span } = call;
   const asked = ir.binary("&", argument(call, index, INT), ir.constant(ORDER_BITS));
   const results: ir.Local[] = [];
   const arm = (order: ir.MemoryOrder): ir.Statement[] =>

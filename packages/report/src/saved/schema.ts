@@ -95,8 +95,14 @@ export function resultSchemas(): { violated: Schema<Violated>; result: Schema<Re
 
   const stats = v.object({ states: v.number(), transitions: v.number(), seconds: v.number(), memoryBytes: v.number() });
 
+  const suggestion = {
+    orders: v.optional(v.array(v.object({ ...place, ...change, from: v.picklist([...ORDERS, "consume"]) }))),
+    patch: v.optional(v.string()),
+  };
+
   const violated = v.object({
     ...run,
+    ...suggestion,
     verdict: v.literal("violated"),
     violation,
     fences: v.optional(v.array(v.object({ file: v.string(), line: count, statement: v.string() }))),
@@ -106,6 +112,7 @@ export function resultSchemas(): { violated: Schema<Violated>; result: Schema<Re
   const result = v.variant("verdict", [
     v.object({
       ...run,
+      ...suggestion,
       verdict: v.literal("verified"),
       properties: v.optional(v.array(v.string())),
       checksOff: v.array(v.picklist(CHECKS)),

@@ -1,7 +1,7 @@
 /** A result, or a summary of several, as a terminal shows it. The verdict comes last, where the eye is after a trace. */
 
 import { formatDiagnostic } from "@c2pml/source";
-import type { Fence, Result, Summary, Unreached, Verdict, Verified, Violation } from "../result.ts";
+import type { Fence, Result, Summary, Unreached, Verdict, Verified, Violated, Violation } from "../result.ts";
 import { expectationOf, outcomeOf, titleOf, unreachedInAll, wentAsExpected } from "../summary.ts";
 import { counted, duration, figures, grouped, notChecked, shortPlaces, size } from "../wording.ts";
 import { indented, paragraphs, render, section, styled, table, type Line, type Style } from "./lines.ts";
@@ -47,7 +47,7 @@ function resultLines(result: Result, options: TextOptions): Line[] {
   const subject = result.harness === undefined ? "" : ` for ${result.harness}`;
   switch (result.verdict) {
     case "verified":
-      return paragraphs(unreachedLines(result.unreached, options), [
+      return paragraphs(unreachedLines(result.unreached, options), orderLines(result), [
         [verdict, subject, ": ", holds(result), styled(` (${figures(result.stats)})`, "dim")],
         ...indented([...warningLines([result]), ...checksOffLines([result])]),
       ]);
@@ -55,10 +55,15 @@ function resultLines(result: Result, options: TextOptions): Line[] {
       const { kind, file, line, trace } = result.violation;
       const place = file === undefined || kind === "not-linearizable" ? "" : ` at ${file}:${line}`;
       const finding = `: ${kind}${place}, in ${counted(trace.length, "step")}`;
-      return paragraphs(counterexampleLines(result.violation, options), fenceLines(result.fences ?? []), [
-        [verdict, subject, finding, styled(` (${figures(result.stats)})`, "dim")],
-        ...indented(warningLines([result])),
-      ]);
+      return paragraphs(
+        counterexampleLines(result.violation, options),
+        fenceLines(result.fences ?? []),
+        orderLines(result),
+        [
+          [verdict, subject, finding, styled(` (${figures(result.stats)})`, "dim")],
+          ...indented(warningLines([result])),
+        ],
+      );
     }
     case "inconclusive": {
       const { coverage, reason, stats } = result;
@@ -125,11 +130,33 @@ function fenceLines(fences: readonly Fence[]): Line[] {
   );
 }
 
+function orderLines({ verdict, orders, patch = "" }: Verified | Violated): Line[] {
+  if (!orders) return [];
+  if (orders.length === 0) return [[styled("No memory order can be weaker.", "bold")]];
+  const styleOf = (line: string): Style[] =>
+    /^(?:@@|--- |\+\+\+ )/.test(line)
+      ? ["dim"]
+      : line.startsWith("+")
+        ? ["green"]
+        : line.startsWith("-")
+          ? ["red"]
+          : [];
+  const change = `${counted(orders.length, "order")} ${verdict === "verified" ? "weakened" : "changed"}`;
+  return section(
+    verdict === "verified" ? `This test is still verified with ${change}` : `Verified with ${change}`,
+    patch
+      .trimEnd()
+      .split("\n")
+      .map((line) => [styled(line.replaceAll("\t", "    "), ...styleOf(line))]),
+  );
+}
+
 /** A table of the runs, and in full what went wrong unexpectedly, though only the first violation of each kind and place. */
 function summaryLines({ runs, passed, verdict, stats }: Summary, options: TextOptions): Line[] {
   const told = new Set<string>();
   const details = runs.flatMap((run) => {
-    if (run.verdict === "verified" || wentAsExpected(run)) return [];
+    const suggests = "orders" in run && !!run.orders;
+    if (!suggests && (run.verdict === "verified" || wentAsExpected(run))) return [];
     const finding =
       run.verdict === "violated"
         ? [run.name, run.violation.kind, run.violation.line]

@@ -73,6 +73,23 @@ const rows: [name: string, text: string, outcome: string, allowedBy?: Model, mor
     "2,0,0",
     "c11",
   ],
+  [
+    "seq_cst around a release and acquire",
+    "store x 1 seq_cst; store z 1 release | load z acquire; load y seq_cst | store y 1 seq_cst; load x seq_cst",
+    "1,0,0",
+  ],
+  [
+    "seq_cst around a relaxed flag",
+    "store x 1 seq_cst; store z 1 relaxed | load z acquire; load y seq_cst | store y 1 seq_cst; load x seq_cst",
+    "1,0,0",
+    "c11",
+  ],
+  [
+    "seq_cst fences around a relay",
+    "store x 1 relaxed; fence seq_cst; store y 1 relaxed | load y relaxed; store z 1 relaxed | load z relaxed; fence seq_cst; load x relaxed",
+    "1,1,0",
+    "c11",
+  ],
   ["2+2W, release", crossed("release"), "1,1", "c11", { observed: "xy" }],
   ["2+2W, seq_cst", crossed("seq_cst"), "1,1", undefined, { observed: "xy" }],
   ["CoRR", "store x 1 relaxed | load x relaxed; load x relaxed", "1,0"],

@@ -1,11 +1,13 @@
 /**
  * Random litmus tests. What tells models apart is a cycle through the threads, so each thread starts at the location where
  * the one before it ends. The orders lean one way all through a test, or few tests would have enough strong ones in a row.
+ * The finer points of `psc` are too rare even so, and every third test is a well-known one with a few changes.
  */
 
 import { Dice } from "../random/dice.ts";
 import type { Order } from "./axioms.ts";
-import type { Instruction, Litmus } from "./litmus.ts";
+import { CLASSICS } from "./classics.ts";
+import { parseLitmus, type Instruction, type Litmus } from "./litmus.ts";
 
 type Kind = Instruction["kind"];
 type Leaning = "any" | "seq_cst" | "paired" | "fences" | "seq_cst fences";
@@ -15,6 +17,7 @@ const MOST_ACCESSES = 8;
 const MOST_WRITES = 4;
 
 export function randomLitmus(seed: number): Litmus {
+  if (seed % 3 === 0) return varied(new Dice(seed));
   for (const dice = new Dice(seed); ;) {
     const litmus = draw(dice);
     const accesses = litmus.threads.flat().filter(({ kind }) => kind !== "fence");
@@ -25,6 +28,27 @@ export function randomLitmus(seed: number): Litmus {
 }
 
 const onlyReads = (kind: Kind): boolean => kind === "load" || kind === "spin";
+
+function varied(dice: Dice): Litmus {
+  const { text, observed } = dice.pick(...CLASSICS.filter((classic) => classic.text.split("|").length > 2));
+  const litmus = parseLitmus(text, dice.oneIn(2) ? "xy" : observed);
+  const changed = (instruction: Instruction): Instruction[] => {
+    const { kind, order, guard } = instruction;
+    if (order === "plain" || guard || !dice.oneIn(4)) return [instruction];
+    const fence: Instruction = { kind: "fence", order: orderOf("fence", "any", dice), location: 0, value: 1 };
+    const update = kind === "load" ? "add" : kind === "store" ? "exchange" : kind;
+    return dice.pick<Instruction[]>(
+      [{ ...instruction, order: orderOf(kind, "any", dice) }],
+      [{ ...instruction, order: "seq_cst" }],
+      [{ ...instruction, kind: update }],
+      [instruction, fence],
+      [fence, instruction],
+    );
+  };
+  // A guard names an instruction by its index.
+  const threads = litmus.threads.map((own) => (own.some(({ guard }) => guard) ? own : own.flatMap(changed)));
+  return { ...litmus, threads, shape: dice.pick("globals", "array", "heap") };
+}
 
 function draw(dice: Dice): Litmus {
   const count = dice.pick(2, 2, 2, 3, 3, 3, 4);

@@ -6,11 +6,11 @@
 
 import * as ir from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
+import { lowerAssembly } from "../assembly/statement.ts";
 import type { Expression, ExpressionOf, Label, Statement, StatementOf } from "../syntax/tree.ts";
 import { VOID_POINTER, isScalar } from "../types/types.ts";
 import { memoryAt, write } from "./access.ts";
 import { stackObject } from "./aggregates.ts";
-import { lowerAssembly } from "./assembly.ts";
 import { MOST_NESTED } from "./code.ts";
 import { evaluate, jumpIf, lowerTest, negated, when } from "./conditions.ts";
 import { NOTHING, enclosedBy, inBlock, refuseFloating, standIn, valueOf, type Context, type Value } from "./context.ts";

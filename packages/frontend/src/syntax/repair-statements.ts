@@ -10,7 +10,7 @@ import { atAttribute, attributes } from "./repair-attributes.ts";
 import { atStaticAssertion, declaration } from "./repair-declarations.ts";
 import { expression, expressionAside, labelName, strings } from "./repair-expressions.ts";
 import { startsType, type Stream } from "./stream.ts";
-import type { AsmOperand, Label, Statement } from "./tree.ts";
+import { isInMemory, type AsmOperand, type Label, type Statement } from "./tree.ts";
 
 export function block(stream: Stream): void {
   const outerLabels = stream.localLabels;
@@ -155,27 +155,38 @@ function assembly(stream: Stream): Statement {
   while (stream.peek().kind === "identifier") stream.next();
   stream.expect("(");
   const template = strings(stream);
-  const sections: AsmOperand[][] = [];
-  while (!stream.accept(")")) {
-    if (stream.accept("::")) sections.push([]);
-    else stream.expect(":");
-    const operands: AsmOperand[] = [];
-    sections.push(operands);
-    if (/^(::?|\))$/.test(stream.text)) continue;
-    do {
-      if (sections.length > 2) stream.next();
-      else operands.push(assemblyOperand(stream));
-    } while (stream.accept(","));
-  }
-  const [outputs = [], inputs = []] = sections;
-  return { kind: "asm", template, outputs, inputs, span: stream.spanFrom(start) };
+  const basic = stream.text === ")";
+  // `::` is one token, and opens two sections.
+  let opened = false;
+  const section = <Item>(item: (stream: Stream) => Item): Item[] => {
+    if (opened) opened = false;
+    else if (stream.accept("::")) opened = true;
+    else if (stream.text !== ")") stream.expect(":");
+    const items: Item[] = [];
+    if (opened || /^(::?|\))$/.test(stream.text)) return items;
+    do items.push(item(stream));
+    while (stream.accept(","));
+    return items;
+  };
+  const [outputs, inputs] = [section(assemblyOperand), section(assemblyOperand)];
+  const [clobbers, labels] = [section(unquoted), section(labelName)];
+  stream.expect(")");
+  if (labels.length > 0) stream.hasJumps = true;
+  return { kind: "asm", template, outputs, inputs, clobbers, labels, basic, span: stream.spanFrom(start) };
+}
+
+function unquoted(stream: Stream): string {
+  return strings(stream).join("").replaceAll('"', "");
 }
 
 function assemblyOperand(stream: Stream): AsmOperand {
-  if (stream.text === "[") stream.skipGroup("[", "]");
-  const constraint = strings(stream).join("").replaceAll('"', "");
+  const name = stream.accept("[") ? stream.next().text : undefined;
+  if (name) stream.expect("]");
+  const constraint = unquoted(stream);
   stream.expect("(");
   const value = expressionAside(stream, expression);
   stream.expect(")");
-  return { constraint, value };
+  const variable = value.kind === "name" && isInMemory(constraint) ? stream.lookUp(value.name) : undefined;
+  if (typeof variable === "object") variable.addressTaken = true;
+  return { name, constraint, value };
 }

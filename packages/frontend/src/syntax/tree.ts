@@ -88,6 +88,11 @@ export type Statement = { readonly span: Span } & (
       readonly template: readonly string[];
       readonly outputs: readonly AsmOperand[];
       readonly inputs: readonly AsmOperand[];
+      readonly clobbers: readonly string[];
+      /** Where an `asm goto` may go. */
+      readonly labels: readonly string[];
+      /** It has no colon, so a `%` in it is the assembler's. */
+      readonly basic: boolean;
     }
 );
 
@@ -100,8 +105,14 @@ export type Label = { readonly span: Span } & (
 );
 
 export interface AsmOperand {
+  readonly name?: string;
   readonly constraint: string;
   readonly value: Expression;
+}
+
+/** Whether the first alternative of a constraint allows memory and no register. */
+export function isInMemory(constraint: string): boolean {
+  return /^[^,]*[moV]/.test(constraint) && !/^[^,]*[rqQRlgXabcdSD[]/.test(constraint);
 }
 
 export interface Declaration {

@@ -13,6 +13,7 @@
 #define __CHAR32_TYPE__ unsigned int
 #define __CHAR_BIT__ 8
 #define __ELF__ 1
+#define __GCC_ASM_FLAG_OUTPUTS__ 1
 #define __GCC_ATOMIC_BOOL_LOCK_FREE 2
 #define __GCC_ATOMIC_CHAR16_T_LOCK_FREE 2
 #define __GCC_ATOMIC_CHAR32_T_LOCK_FREE 2

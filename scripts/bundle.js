@@ -12,6 +12,7 @@ import * as fs from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { build } from "esbuild";
 import { buildPage } from "../packages/report/page/build.js";
+import { plainLoops } from "./plain-loops.js";
 
 const root = resolve(import.meta.dirname, "..");
 const out = resolve(process.env.OUT ?? join(root, "dist"));
@@ -78,7 +79,7 @@ const { outputFiles } = await build({
   target: "node20.19",
   mainFields: ["module", "main"],
   external: Object.keys(manifest.dependencies),
-  plugins: [pruneJsonc],
+  plugins: [pruneJsonc, plainLoops],
   // A script that is compiled from a cache has no `import()`.
   supported: { "dynamic-import": false },
   inject: [join(root, "scripts/import-meta.js")],

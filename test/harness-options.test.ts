@@ -22,6 +22,31 @@ describe("--serial", () => {
   });
 });
 
+describe("calls that a thread makes in a loop", () => {
+  const text = `#include <assert.h>
+    #include <stdlib.h>
+    int sum;
+    void add(int value) { int *cell = malloc(sizeof *cell); *cell = value; sum += *cell; free(cell); }
+    int look(void) { int seen = sum; assert(seen != 18); return seen; }`;
+  const options = { op: { A: "add", L: "look" }, spec: "none" } as const;
+
+  test("are compiled once", async () => {
+    const lines = async (harness: string) =>
+      (await library.translate({ path: "sum.c", text }, { ...options, harness, calls: "inline" })).text.split("\n");
+    expect((await lines("AAAAAAAA|LLLLLLLL")).length).toBe((await lines("AAA|LLL")).length);
+  });
+
+  test("each have their own values, in the run and in its history", async () => {
+    const verify = (harness: string) => library.verify({ path: "sum.c", text }, { ...options, harness });
+    const result = await verify("A5A6A7A8|L");
+    const calls = result.verdict === "violated" ? result.violation.history!.map(({ call }) => call) : [];
+    expect(calls.slice(0, 3)).toEqual(["add(5)", "add(6)", "add(7)"]);
+    expect((await verify("A6A6A6|L")).verdict).toBe("violated");
+    // One round more would make the sum 18.
+    expect((await verify("A3A4A5|L")).verdict).toBe("verified");
+  });
+});
+
 test.each([
   ["int enqueue(int v) { return 1; }", "the reference defines no function 'dequeue'"],
   ["void enqueue(int v) {} int dequeue(int *v) { return 0; }", "takes 1 number, and returns nothing, but the one"],

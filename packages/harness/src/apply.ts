@@ -5,32 +5,51 @@
  *     thread1() { E; }
  *     thread2() { D; }
  *
- * where each call stands between two `observe` statements, whose bodies step the linearizability monitor.
+ * where each call stands between two `observe` statements, whose bodies step the linearizability monitor. A thread makes
+ * a run of like calls in a loop:
+ *
+ *     EEE   ⟶   for (round = 0; round < 3; round++) enqueue(&queue, 1 + round);
  */
 
 import {
+  arithmeticType,
+  binary,
+  cast,
+  code,
   Code,
+  constant,
+  equals,
   INT,
+  plus,
   procedureAddress,
   siteAt,
   temporary,
   variable,
+  type Expression,
   type HarnessCall,
+  type Observe,
   type Program,
   type Statement,
 } from "@c2pml/ir";
+import type { Span } from "@c2pml/source";
 import { Caller, numbers } from "./caller.ts";
 import { judgeFor, type Judge, type MonitorSize } from "./judge.ts";
 import { parseHarness } from "./notation.ts";
 import { Bindings, type BindingOptions, type SpecificationName } from "./operations.ts";
 import { planOf, type PlannedCall } from "./plan.ts";
+import { runsOf, stepsOf } from "./runs.ts";
 import { inserts } from "./specifications/container.ts";
 
 export interface HarnessOptions extends BindingOptions {
   readonly harness: string;
+  /** Whether a thread may make a run of like calls in a loop. That pays where the calls will be inlined. */
+  readonly loops?: boolean;
   /** After a search has met a limit `ofMonitor`, the next try takes `largerMonitor` of this. */
   readonly monitorSize?: MonitorSize;
 }
+
+/** More threads may be alike, which can be told only from calls that are written out. */
+const MOST_LOOPING = 2;
 
 const FIRST_SIZE: MonitorSize = { states: 4000, configurations: 16 };
 
@@ -51,13 +70,26 @@ export function applyHarness(program: Program, options: HarnessOptions): Program
     caller,
     options.monitorSize ?? FIRST_SIZE,
   );
+  const writeRun = (out: Code, run: readonly PlannedCall[]): void => {
+    const calls = run.map((call) => describe(call, bindings.specification));
+    const [first] = run;
+    const values = numbers(first.operation, first.values);
+    if (run.length === 1) return out.add(...observed(first, values, { call: calls[0] }, caller, judge));
+    const span = spanOf(run);
+    const loop = repeated(span, run.length, (round) => {
+      const given = stepsOf(run).map((step, index) => (step ? countingUp(values[index], round) : values[index]));
+      return observed({ ...first, span }, given, { call: calls[0], calls, round: [round, ...given] }, caller, judge);
+    });
+    out.add(...loop);
+  };
   const writeCalls = (out: Code, calls: readonly PlannedCall[]): void => {
-    for (const call of calls) out.add(...observed(call, describe(call, bindings.specification), caller, judge));
+    for (const call of calls) writeRun(out, [call]);
   };
 
-  const threads = plan.lanes.slice(1).map((calls, index) => {
-    const out = new Code(siteAt({ ...calls[0].span, end: calls.at(-1)!.span.end }));
-    writeCalls(out, calls);
+  const threads = plan.lanes.slice(1).map((calls, index, { length }) => {
+    const out = new Code(siteAt(spanOf(calls)));
+    if (!options.loops || length > MOST_LOOPING) writeCalls(out, calls);
+    else for (const run of runsOf(calls)) writeRun(out, run);
     return out.procedure("harness", `thread${index + 1}`);
   });
   const main = new Code(siteAt(plan.span));
@@ -82,27 +114,57 @@ export function applyHarness(program: Program, options: HarnessOptions): Program
   };
 }
 
+/** The test comes last, so that the first call starts as it would without a loop. */
+function repeated(span: Span, rounds: number, body: (round: Expression) => Statement[]): Statement[] {
+  const round = variable({ ...temporary(INT, "round"), range: { lo: 0n, hi: BigInt(rounds) } });
+  const statements = code(siteAt(span), (out) => {
+    out.assign(round.local, constant(0));
+    out.loop((leaveIf) => {
+      out.add(...body(round));
+      out.assign(round.local, plus(round, 1));
+      leaveIf(equals(round, rounds));
+    });
+  });
+  return statements.map((statement) => (statement.kind === "loop" ? { ...statement, rounds } : statement));
+}
+
+/** The value may be a pointer that stands for a number. */
+function countingUp(first: Expression, round: Expression): Expression {
+  const type = arithmeticType(first.type);
+  return cast(binary("+", cast(round, type), cast(first, type)), first.type);
+}
+
+function spanOf(calls: readonly PlannedCall[]): Span {
+  return { ...calls[0].span, end: calls.at(-1)!.span.end };
+}
+
 function describe({ index, lane, operation, values }: PlannedCall, specification: SpecificationName): HarnessCall {
   const mayBeEmpty = (specification === "queue" || specification === "stack") && !inserts(operation);
   return { index, thread: lane, text: `${operation.procedure.name}(${values.join(", ")})`, mayBeEmpty };
 }
 
 /** A wrong result is the function's fault, so the return has the function's place. */
-function observed(planned: PlannedCall, call: HarnessCall, caller: Caller, judge: Judge): Statement[] {
-  const { operation, values, span } = planned;
+function observed(
+  planned: PlannedCall,
+  values: readonly Expression[],
+  which: Pick<Observe, "call" | "calls" | "round">,
+  caller: Caller,
+  judge: Judge,
+): Statement[] {
+  const { operation, span } = planned;
   const [start, end] = [new Code(siteAt(span)), new Code(siteAt(operation.procedure.span))];
   start.place({
     kind: "observe",
     edge: "call",
-    call,
+    ...which,
     result: [],
     body: start.block(() => judge.onCall(start, planned)),
   });
-  const result = caller.call(start, operation, numbers(operation, values));
+  const result = caller.call(start, operation, values);
   end.place({
     kind: "observe",
     edge: "return",
-    call,
+    ...which,
     result,
     body: end.block(() => judge.onReturn(end, planned, result)),
   });

@@ -18,11 +18,14 @@ import { sequentialSpecification } from "./specifications/sequential.ts";
 import { setSpecification } from "./specifications/set.ts";
 import type { Specification } from "./specifications/specification.ts";
 
+/** All that the calls of a run have in common, since one loop makes them all. */
+type JudgedCall = Pick<PlannedCall, "lane" | "operation">;
+
 export interface Judge {
   readonly globals: readonly Global[];
   readonly procedures: readonly Procedure[];
-  onCall(out: Code, call: PlannedCall): void;
-  onReturn(out: Code, call: PlannedCall, results: readonly Expression[]): void;
+  onCall(out: Code, call: JudgedCall): void;
+  onReturn(out: Code, call: JudgedCall, results: readonly Expression[]): void;
 }
 
 export interface MonitorSize {

@@ -18,6 +18,22 @@ function violationsOf(program: Program): string {
   return [...explore(program, 50_000, new Dice(1))!.violations].join();
 }
 
+test.each([
+  ["PPP|GGG", "put", "get", 2, ""],
+  ["P7P7P7|GG", "put", "get", 1, ""],
+  ["P3P2P1|GGPGG", "put", "get", 0, ""],
+  ["P1P1P2P3|G", "put", "get", 1, ""],
+  // It cannot say that the ring is full.
+  ["PPP|GGG", "put_pointer", "get_pointer", 2, "not-linearizable"],
+  ["PPP|GGG", "put", "get_forgetful", 2, "uninitialized-read"],
+  ["PPP|G|G", "put", "get", 0, ""],
+])("runs of like calls become loops: %s with %s and %s", (harness, P, G, loops, violations) => {
+  const program = applied(harness, P, G, { specification: "queue", loops: true });
+  const statements = program.procedures.flatMap(({ body }) => allStatements(body));
+  expect(statements.filter((statement) => statement.kind === "loop" && statement.rounds)).toHaveLength(loops);
+  expect(violationsOf(program)).toBe(violations);
+});
+
 describe.each<[SpecificationName, [string, string, string, string][]]>([
   [
     "queue",

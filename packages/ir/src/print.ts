@@ -242,7 +242,8 @@ class Printer {
       case "observe": {
         const heading = this.call(
           `observe_${statement.edge}`,
-          JSON.stringify(statement.call.text),
+          ...(statement.calls ?? [statement.call]).map(({ text }) => JSON.stringify(text)),
+          ...(statement.round ?? []),
           ...statement.result,
         );
         return [`${heading} {`, ...this.block(statement.body), "}"];

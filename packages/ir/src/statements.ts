@@ -316,6 +316,8 @@ export interface If extends Located {
 export interface Loop extends Located {
   readonly kind: "loop";
   readonly body: Statement[];
+  /** Of a loop that makes a harness's calls: how many. It comes round no more often, whatever its body is. */
+  readonly rounds?: number;
 }
 
 /** Goes to any label of the procedure, but not into or out of an `atomic` or `observe`. */
@@ -365,6 +367,10 @@ export interface Observe extends Located {
   readonly kind: "observe";
   readonly edge: "call" | "return";
   readonly call: HarnessCall;
+  /** In a loop it stands for all of these in turn, and `call` is the first. */
+  readonly calls?: readonly HarnessCall[];
+  /** With `calls`: which of them this is, from 0, and then the values that it is given. */
+  readonly round?: readonly Expression[];
   /** On return: the function's value, then what it wrote to its result parameter (0 if it did not succeed). */
   readonly result: readonly Expression[];
   /** On a call: an `int` ghost that memory first sets, a bit for each call whose return happens before this start. */

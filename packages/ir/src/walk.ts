@@ -139,7 +139,7 @@ const OPERANDS: { readonly [Form in Statement as Form["kind"]]: readonly (keyof 
   print: ["pieces"],
   return: ["value"],
   exit: ["value"],
-  observe: ["result"],
+  observe: ["result", "round"],
   primitive: ["operands"],
   yield: [],
   fence: [],

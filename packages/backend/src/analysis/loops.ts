@@ -31,7 +31,7 @@ export function countedLoops(body: readonly Statement[]): Map<Loop, number> {
   const visit = (block: readonly Statement[]): void =>
     block.forEach((statement, index) => {
       if (statement.kind === "loop") {
-        const trips = tripsOf(statement, (local) => initialValue(block, index, local), jumps);
+        const trips = statement.rounds ?? tripsOf(statement, (local) => initialValue(block, index, local), jumps);
         if (trips !== undefined) counted.set(statement, trips);
       }
       blocksOf(statement).forEach(visit);

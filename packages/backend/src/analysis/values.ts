@@ -69,6 +69,10 @@ const NO_LOCALS: Environment = new Map();
 /** Keeps the analysis of a long chain of calls within the stack. */
 const DEEPEST_RUN = 40;
 
+function bounded({ range }: Local, value: Value): Value {
+  return range && !isWithin(value.numbers, range) ? { ...value, numbers: meet(value.numbers, range) } : value;
+}
+
 export class Values {
   readonly objects: MemoryObject[] = [];
   private readonly byOrigin = new Map<MemoryObject["origin"], MemoryObject>();
@@ -212,7 +216,7 @@ export class Values {
       const [old, value] = [entering.get(local), lookUp(local, known)];
       const grown = old ? joinValues(old, value, back && to.laps > 0 ? local.type : undefined) : value;
       if (grown === old) continue;
-      entering.set(local, grown);
+      entering.set(local, bounded(local, grown));
       changed = true;
     }
     if (!changed) return;
@@ -249,9 +253,8 @@ export class Values {
 
   private define(local: Local, value: Value, known: Environment): boolean {
     const { range } = local;
-    const bounded =
-      range && !isWithin(value.numbers, range) ? { ...value, numbers: meet(value.numbers, range) } : value;
-    const kept = range && isEmpty(bounded.numbers) ? numeric(range) : bounded;
+    const within = bounded(local, value);
+    const kept = range && isEmpty(within.numbers) ? numeric(range) : within;
     known.set(local, kept);
     this.assigned.set(local, joinValues(this.valueOfLocal(local), kept));
     return !isNothing(value);

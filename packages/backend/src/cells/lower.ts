@@ -215,17 +215,21 @@ class Lowering {
       );
   }
 
-  private observe({ edge, call, result, body, site }: ir.Observe, operands: Operands): void {
+  private observe({ edge, call, round, result, body, site }: ir.Observe, operands: Operands): void {
     const { out } = operands;
     const results = result.map((value): Expression => operands.lower(value));
     // An empty test is a place where the value decides something, which an uninitialized one must not.
     for (const value of results) out.if(value, () => {});
     const values = results.flatMap((value) => [" ", { value, format: "%d" }]);
-    const heading = `thread ${call.thread}: ${call.text} ${edge === "call" ? "is called" : "returns"}`;
+    const [thread, verb] = [`thread ${call.thread}: `, edge === "call" ? "is called" : "returns"];
+    const given = round?.slice(1).flatMap((value) => [", ", { value: operands.lower(value), format: "%d" }]);
+    const heading = given
+      ? [`${thread}${call.text.replace(/\(.*/, "(")}`, ...given.slice(1), `) ${verb}`]
+      : [`${thread}${call.text} ${verb}`];
     out.add({
       kind: "print",
       stream: "stdout",
-      pieces: [heading, ...values, "\n"],
+      pieces: [...heading, ...values, "\n"],
       site: noted(site, { kind: "history" }),
     });
     this.block(body, out);

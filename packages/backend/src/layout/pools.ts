@@ -19,7 +19,7 @@ export const FIXED_SLOTS: Reduction = {
 };
 
 /** Up to this many allocations each get a slot of their own. */
-const MOST_COUNTED = 64;
+export const MOST_COUNTED = 64;
 const MOST_SLOTS = 16_384;
 
 export interface PoolContext {

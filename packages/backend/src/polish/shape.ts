@@ -44,6 +44,7 @@ function shapeSteps(procedure: Procedure, copies: boolean): void {
   const { body } = procedure;
   new Shaper(body).flattenExits(body);
   if (copies) {
+    if (ir.someStatement(body, isHarnessLoop)) new Shaper(body).rotate(body);
     new Shaper(body).hoist(body);
     tidy(procedure, true);
     new Shaper(body).flattenExits(body);
@@ -51,6 +52,10 @@ function shapeSteps(procedure: Procedure, copies: boolean): void {
   const shaper = new Shaper(body);
   shaper.lift(body);
   shaper.group(body);
+}
+
+function isHarnessLoop(statement: Statement): statement is ir.Loop {
+  return statement.kind === "loop" && statement.rounds !== undefined;
 }
 
 class Shaper {
@@ -119,6 +124,16 @@ class Shaper {
       return isExit(otherwise)
         ? [{ ...statement, condition: ir.not(condition), then: otherwise, otherwise: [] }, ...then]
         : undefined;
+    });
+  }
+
+  /** Joins the start of a harness's call to the end of the one before: `loop { a; yield; b; }` becomes `a; loop { yield; b; a; }`. */
+  rotate(body: Statement[]): void {
+    ir.rewrite(body, (loop) => {
+      if (!isHarnessLoop(loop) || !this.breaks(loop)) return undefined;
+      const start = loop.body.splice(0, this.runEnd(loop.body, 0));
+      for (const copy of ir.copyBody(start)) loop.body.push(copy);
+      return [...start, loop];
     });
   }
 

@@ -121,12 +121,18 @@ export class Stage {
     return true;
   }
 
+  /** An `observe` in a loop, as the one for the call that is being made. */
+  private inRound(thread: number, operation: Operation): Operation {
+    if (operation.kind !== "observe" || !operation.calls) return operation;
+    return { ...operation, call: operation.calls[Number(ir.bitsOf(this.evaluate(thread, operation.round![0])))] };
+  }
+
   /** Makes the thread's next operation, unless it gives a reason why not. */
   step(thread: number, choices: Choices = {}): Stop | undefined {
     const { machine } = this;
     const frames = machine.stackOf(thread);
     const [frame, caller] = [frames.at(-1)!, frames.at(-2)];
-    const [operation, site] = [frame.code.operations[frame.place], this.siteOf(thread)];
+    const [operation, site] = [this.inRound(thread, frame.code.operations[frame.place]), this.siteOf(thread)];
     const isMonitors = frame.code.procedure.origin === "monitor" || frame.code.within[frame.place]?.kind === "observe";
     this.recorder?.aim(choices.behind ?? 0);
     if (isMonitors && operation.kind !== "observe") return machine.step(thread, site);

@@ -7,10 +7,10 @@
  * schedule. The same statements run in the same order, so every run is kept.
  */
 
-import { allStatements, copyBody, rewrite, type Procedure, type Statement } from "@c2pml/ir";
+import { allStatements, copyBody, rewrite, type Loop, type Procedure, type Statement } from "@c2pml/ir";
 import { dropUnused } from "../analysis/calls.ts";
 import { countedLoops } from "../analysis/loops.ts";
-import { FIXED_SLOTS } from "../layout/pools.ts";
+import { FIXED_SLOTS, MOST_COUNTED } from "../layout/pools.ts";
 import type { Pass, Reduction } from "../pass.ts";
 import { PROPAGATION } from "./propagate.ts";
 import { simplifyProcedure } from "./simplify.ts";
@@ -45,14 +45,36 @@ function unrollLoops({ body }: Procedure, allocations: boolean): boolean {
   rewrite(body, (statement) => {
     if (statement.kind !== "loop") return undefined;
     const trips = counted.get(statement) ?? Infinity;
-    const inside = trips <= MOST_THREADS ? allStatements(statement.body) : [];
-    const gains = (part: Statement): boolean =>
-      part.kind === "spawn" ||
-      part.kind === "join" ||
-      (allocations && part.kind === "allocate" && part.storage === "heap" && trips <= MOST_BLOCKS);
-    if (!inside.some(gains) || inside.length * trips > MOST_STATEMENTS) return undefined;
+    const isWanted =
+      statement.rounds === undefined
+        ? gainsFromCopies(statement, trips, allocations)
+        : needsCopies(statement, allocations);
+    if (!isWanted) return undefined;
     changed = true;
     return [...Array.from({ length: trips + 1 }, () => copyBody(statement.body)).flat(), statement];
   });
   return changed;
+}
+
+const managesThreads = ({ kind }: Statement): boolean => kind === "spawn" || kind === "join";
+
+function gainsFromCopies({ body }: Loop, trips: number, allocations: boolean): boolean {
+  const inside = trips <= MOST_THREADS ? allStatements(body) : [];
+  const gains = (part: Statement): boolean =>
+    managesThreads(part) ||
+    (allocations && part.kind === "allocate" && part.storage === "heap" && trips <= MOST_BLOCKS);
+  return inside.some(gains) && inside.length * trips <= MOST_STATEMENTS;
+}
+
+/**
+ * A harness's loop stays if each round allocates the same, since the next slot then follows from the round. Otherwise
+ * a state would also have to say how many blocks the rounds before it took.
+ */
+function needsCopies({ body, rounds }: Loop, allocations: boolean): boolean {
+  const all = allStatements(body);
+  if (all.some(managesThreads)) return true;
+  const last = all.findLastIndex(({ kind }) => kind === "allocate");
+  if (!allocations || last < 0) return false;
+  const before = all.slice(0, last);
+  return rounds! >= MOST_COUNTED || before.some(({ kind }) => kind === "if" || kind === "loop" || kind === "label");
 }

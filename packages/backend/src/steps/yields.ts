@@ -42,12 +42,14 @@ function addYields(
   const blocks = (statement: Statement): boolean => moverOf(statement) !== "both" && isBlocking(statement);
   const matters = (part: Statement): boolean =>
     moverOf(part) !== "both" || part.kind === "call" || part.kind === "yield";
+  // A harness's loop ends, and its steps are to be those of its calls written out.
   const isLong = (loop: Statement & { kind: "loop" }): boolean =>
     !counted.has(loop) ||
-    someStatement(
-      loop.body,
-      (part) => matters(part) || loopLabels.has(part) || (part.kind === "loop" && !counted.has(part)),
-    );
+    (loop.rounds === undefined &&
+      someStatement(
+        loop.body,
+        (part) => matters(part) || loopLabels.has(part) || (part.kind === "loop" && !counted.has(part)),
+      ));
 
   insert(body, (statement, block) => {
     const mark: Statement = { kind: "yield", site: statement.site };

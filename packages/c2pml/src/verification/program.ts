@@ -68,7 +68,12 @@ export function guaranteesOf({ check = [] }: ModelingOptions): (typeof GUARANTEE
   return GUARANTEES.filter((name) => check.includes(name));
 }
 
-function underHarness(compiled: Compiled, options: ModelingOptions, monitorSize?: MonitorSize): Harnessed {
+function underHarness(
+  compiled: Compiled,
+  options: ModelingOptions,
+  loops: boolean,
+  monitorSize?: MonitorSize,
+): Harnessed {
   const [{ program }, { harness }] = [compiled, options];
   if (harness === undefined) {
     const stray = namesIn("Harness").find((name) => (options as CheckOptions)[name] !== undefined);
@@ -78,10 +83,10 @@ function underHarness(compiled: Compiled, options: ModelingOptions, monitorSize?
   }
   const larger = largerMonitor(monitorSize);
   return {
-    program: applyHarness(program, { ...bindingsOf(compiled, options), harness, monitorSize }),
+    program: applyHarness(program, { ...bindingsOf(compiled, options), harness, loops, monitorSize }),
     enlarged: ({ ofMonitor }) =>
       ofMonitor && larger.configurations <= (options.maxBound ?? LARGEST_MONITOR)
-        ? underHarness(compiled, options, larger)
+        ? underHarness(compiled, options, loops, larger)
         : undefined,
   };
 }
@@ -93,11 +98,14 @@ export function subjectOf(
 ): Subject {
   const { formula } = compiled;
   const { calls = defaults.calls, atomicity, async, free, memoryModel, maxBound } = options;
+  const without = reductionsOff(options.without);
+  // A loop adds a step or two of its own, which a formula could count.
+  const loops = calls === "inline" && !formula && !defaults.simulation && without !== "all";
   return {
-    ...underHarness(compiled, options),
+    ...underHarness(compiled, options, loops),
     options: {
       ...{ ...defaults, calls, atomicity, async, free, memoryModel, formula },
-      without: reductionsOff(options.without),
+      without,
       checks: checksOn(options),
       guarantee: defaults.simulation ? undefined : guaranteesOf(options).at(-1),
     },

@@ -1,5 +1,6 @@
 /** What the benchmark measures. Each section gives a piece of Markdown. */
 
+import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT, SCRATCH, automatonSeconds, spin, translate, verify, type Measured } from "./measure.ts";
@@ -51,6 +52,28 @@ function weakMemory(): string {
     ["sc", "tso"].map((model) => [name, model, ...figures(verify([...words, "--memory-model", model]))]),
   );
   return table(["program", "memory model", ...FIGURES], rows);
+}
+
+/** Times are also given in units of Node's own start, which is measured alongside. */
+function c11(): string {
+  const folder = join(import.meta.dirname, "c11");
+  const starts = Array.from({ length: 9 }, () => {
+    const before = performance.now();
+    spawnSync(process.execPath, ["-e", "0"]);
+    return (performance.now() - before) / 1000;
+  });
+  const unit = starts.sort((a, b) => a - b)[4];
+  const runs = readdirSync(folder).map(
+    (name) => [name, verify([join(folder, name), "--memory-model", "c11"])] as const,
+  );
+  const total = runs.reduce((sum, [, { seconds }]) => sum + seconds, 0);
+  return table(
+    ["program", ...FIGURES, "beside `node -e 0`"],
+    [
+      ...runs.map(([name, run]) => [name, ...figures(run), times(run.seconds / unit)]),
+      ["all", "", "", time(total), "", times(total / unit)],
+    ],
+  );
 }
 
 function shipped(): string {
@@ -210,6 +233,7 @@ function besideRelease(): string {
 export const SECTIONS: Readonly<Record<string, () => string>> = {
   queues,
   weak: weakMemory,
+  c11,
   shipped,
   translation,
   release: besideRelease,

@@ -21,7 +21,7 @@ export const REDUCTIONS = [
 
 export type ReductionName = (typeof REDUCTIONS)[number];
 
-export type MemoryModelName = "sc" | "tso" | "pso";
+export type MemoryModelName = "sc" | "tso" | "pso" | "c11";
 
 export interface ModelOptions {
   readonly calls: "process" | "inline";
@@ -38,6 +38,8 @@ export interface ModelOptions {
   readonly guarantee?: "lock-freedom" | "obstruction-freedom";
   /** The program's `conditions` are those of `conditionsOf(formula)`, in order. */
   readonly formula?: Formula<Span>;
+  /** The formula is about fair runs alone, in which no thread goes back to older values for ever. */
+  readonly fair?: boolean;
   /** A sequentially consistent fence follows each store that these lines make. */
   readonly fences?: readonly { readonly file: string; readonly line: number }[];
   /** The calls of a harness are made, and their results are not judged. */

@@ -49,7 +49,9 @@ export interface ModelingOptions extends InputOptions {
   /** Calls to these functions start threads. */
   readonly async?: readonly string[];
   readonly free?: "checked" | "reuse" | "gc";
-  readonly memoryModel?: "sc" | "tso" | "pso";
+  readonly memoryModel?: "sc" | "tso" | "pso" | "c11";
+  /** With `relaxed`, `volatile` accesses are relaxed atomics. */
+  readonly volatile?: "plain" | "relaxed";
   /** Checks to add to those that are always on. */
   readonly check?: readonly (CheckName | GuaranteeName | "all")[];
   /** Checks to leave off. Only `uninit` is on unless asked for. */

@@ -46,6 +46,8 @@ export interface HarnessOptions extends BindingOptions {
   readonly loops?: boolean;
   /** After a search has met a limit `ofMonitor`, the next try takes `largerMonitor` of this. */
   readonly monitorSize?: MonitorSize;
+  /** One call precedes another only if its return happens before the other's start. */
+  readonly byHappensBefore?: boolean;
 }
 
 /** More threads may be alike, which can be told only from calls that are written out. */
@@ -68,7 +70,7 @@ export function applyHarness(program: Program, options: HarnessOptions): Program
     program,
     plan,
     caller,
-    options.monitorSize ?? FIRST_SIZE,
+    options.byHappensBefore ? "happens-before" : (options.monitorSize ?? FIRST_SIZE),
   );
   const writeRun = (out: Code, run: readonly PlannedCall[]): void => {
     const calls = run.map((call) => describe(call, bindings.specification));
@@ -88,7 +90,7 @@ export function applyHarness(program: Program, options: HarnessOptions): Program
 
   const threads = plan.lanes.slice(1).map((calls, index, { length }) => {
     const out = new Code(siteAt(spanOf(calls)));
-    if (!options.loops || length > MOST_LOOPING) writeCalls(out, calls);
+    if (!options.loops || options.byHappensBefore || length > MOST_LOOPING) writeCalls(out, calls);
     else for (const run of runsOf(calls)) writeRun(out, run);
     return out.procedure("harness", `thread${index + 1}`);
   });
@@ -158,6 +160,7 @@ function observed(
     edge: "call",
     ...which,
     result: [],
+    precedents: judge.precedents,
     body: start.block(() => judge.onCall(start, planned)),
   });
   const result = caller.call(start, operation, values);

@@ -8,6 +8,7 @@ import { buildAutomaton } from "./monitor/automaton.ts";
 import { ComputedMonitor } from "./monitor/computed.ts";
 import { configurationsOf } from "./monitor/configurations.ts";
 import { sequentialGraph } from "./monitor/graph.ts";
+import { PartialOrderMonitor } from "./monitor/partial.ts";
 import { tabledMonitor } from "./monitor/tabled.ts";
 import type { SpecificationName } from "./operations.ts";
 import type { Plan, PlannedCall } from "./plan.ts";
@@ -19,11 +20,13 @@ import { setSpecification } from "./specifications/set.ts";
 import type { Specification } from "./specifications/specification.ts";
 
 /** All that the calls of a run have in common, since one loop makes them all. */
-type JudgedCall = Pick<PlannedCall, "lane" | "operation">;
+type JudgedCall = Pick<PlannedCall, "index" | "lane" | "operation">;
 
 export interface Judge {
   readonly globals: readonly Global[];
   readonly procedures: readonly Procedure[];
+  /** Where it wants to be told, as a call starts, which calls happen before. */
+  readonly precedents?: Global;
   onCall(out: Code, call: JudgedCall): void;
   onReturn(out: Code, call: JudgedCall, results: readonly Expression[]): void;
 }
@@ -41,7 +44,7 @@ export function judgeFor(
   program: Program,
   plan: Plan,
   caller: Caller,
-  size: MonitorSize,
+  size: MonitorSize | "happens-before",
 ): Judge {
   if (typeof name !== "string") return judgeBy(referenceSpecification(name, plan), plan, size);
   let sandbox: Sandbox | undefined;
@@ -59,9 +62,25 @@ export function judgeFor(
   }
 }
 
-function judgeBy<State>(specification: Specification<State>, plan: Plan, size: MonitorSize): Judge {
+function judgeBy<State>(specification: Specification<State>, plan: Plan, size: MonitorSize | "happens-before"): Judge {
   const graph = sequentialGraph(plan, specification);
   const alphabets = alphabetsOf(plan, graph);
+  const returning =
+    (
+      onReturn: (out: Code, call: JudgedCall, code: Expression, require: (explained: Expression) => void) => void,
+      what: (call: JudgedCall) => string,
+    ): Judge["onReturn"] =>
+    (out, call, results) => {
+      const code = alphabets.get(call.operation)!.encode(specification.judged(call.operation, results));
+      const message = `${what(call)} no order of the calls ${specification.description}`;
+      onReturn(out, call, code, (condition) => out.check(condition, "not-linearizable", message));
+    };
+  if (size === "happens-before") {
+    const partial = new PartialOrderMonitor(plan, graph, alphabets);
+    const { globals, procedures, precedents } = partial;
+    const onReturn = returning(partial.onReturn.bind(partial), () => "the results fit");
+    return { globals, procedures, precedents, onCall: partial.onCall.bind(partial), onReturn };
+  }
   const configurations = configurationsOf(plan, graph, alphabets);
   if (configurations.bits > 128)
     fail(plan.span, "too many threads to check linearizability; use fewer, or --spec none");
@@ -73,10 +92,9 @@ function judgeBy<State>(specification: Specification<State>, plan: Plan, size: M
     globals: monitor.globals,
     procedures: monitor.procedures,
     onCall: (out, { lane }) => monitor.onCall(out, lane),
-    onReturn(out, { lane, operation }, results) {
-      const code = alphabets.get(operation)!.encode(specification.judged(operation, results));
-      const message = `what ${operation.procedure.name} returns fits no order of the calls ${specification.description}`;
-      monitor.onReturn(out, lane, code, (condition) => out.check(condition, "not-linearizable", message));
-    },
+    onReturn: returning(
+      (out, { lane }, code, require) => monitor.onReturn(out, lane, code, require),
+      ({ operation }) => `what ${operation.procedure.name} returns fits`,
+    ),
   };
 }

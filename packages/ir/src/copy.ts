@@ -2,7 +2,7 @@
 
 import { remembered } from "./collections.ts";
 import { addressOf, procedureAddress, variable } from "./build.ts";
-import type { Expression } from "./expressions.ts";
+import type { Expression, GlobalAddress } from "./expressions.ts";
 import type { Global, Label, Local, Procedure, Program } from "./program.ts";
 import type { Assign, Site, Statement } from "./statements.ts";
 import { forEachStatement, mapOperands, substitute, targetOf } from "./walk.ts";
@@ -31,6 +31,8 @@ export function copyBody(body: readonly Statement[], rules: CopyRules = {}): Sta
     if (rules.site) made.site = rules.site(original.site);
     const target = targetOf(made);
     if (target && rules.local) (made as Writable<Assign>).target = rules.local(target);
+    if (made.kind === "observe" && made.precedents)
+      made.precedents = (substitute(addressOf(made.precedents), replace) as GlobalAddress).global;
     if (made.kind === "goto" || made.kind === "label") made.label = labels.get(made.label) ?? made.label;
     else if (made.kind === "if") {
       made.then = made.then.map(copy);

@@ -271,12 +271,10 @@ export interface Unsupported extends Located {
 /**
  * Stands for an access without making it. `access`, which only passes add, checks the address. Where races are checked,
  * the library says what it orders: all that happens before a `give` happens before each later `take` of the same address.
- * The others find data races:
- * a thread announces the plain access that it will make next, and any access collides with an announced one.
  */
 export interface Probe extends Access {
   readonly kind: "probe";
-  readonly purpose: "access" | "give" | "take" | "announce" | "retract" | "collide";
+  readonly purpose: "access" | "give" | "take";
   readonly size: number;
   readonly write: boolean;
 }

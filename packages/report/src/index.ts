@@ -3,7 +3,7 @@ export { unreachedFromSites, violationFromStory } from "./convert/story.ts";
 export * from "./result.ts";
 export { summarize } from "./summary.ts";
 export { VERDICT_COLORS, formatText, formatViolation, type TextOptions } from "./text/report.ts";
-export { STATEMENT_ATOMICITY, layoutWarning, vacuityWarning } from "./warnings.ts";
+export { STATEMENT_ATOMICITY, layoutWarning, vacuityWarning, weakOrdersWarning } from "./warnings.ts";
 export { formatJUnit } from "./ci/junit.ts";
 export { formatSarif } from "./ci/sarif.ts";
 export { parseResults } from "./saved/schema.ts";

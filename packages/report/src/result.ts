@@ -119,7 +119,15 @@ export const CHECKS = [
 
 export type Check = (typeof CHECKS)[number];
 
-export const WARNING_KINDS = ["statement-atomicity", "vacuous", "no-fences", "build", "one-layout", "other"] as const;
+export const WARNING_KINDS = [
+  "statement-atomicity",
+  "vacuous",
+  "no-fences",
+  "build",
+  "one-layout",
+  "weak-orders",
+  "other",
+] as const;
 
 /** Something that makes a verdict mean less than it seems to. */
 export interface Warning {

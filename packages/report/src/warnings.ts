@@ -16,6 +16,14 @@ export function layoutWarning({ file, line }: { file: string; line: number }, sh
   };
 }
 
+/** The place is that of the first such order. */
+export function weakOrdersWarning({ file, line }: { file: string; line: number }): Warning {
+  return {
+    kind: "weak-orders",
+    message: `${file}:${line} has an order weaker than seq_cst; --memory-model c11 searches all that such orders allow`,
+  };
+}
+
 /** `premise` is the left side of an implication, as the user wrote it. */
 export function vacuityWarning(premise: string): Warning {
   return { kind: "vacuous", message: `${premise} never held, so the implication that starts with it says nothing` };

@@ -1,27 +1,22 @@
 /** Lowers loads, stores, waits and locks to reads and writes of cells. */
 
 import * as ir from "@c2pml/ir";
-import type { Expression, Global, IntegerType, MemoryAccess, Probe } from "@c2pml/ir";
+import type { Expression, IntegerType, Local, MemoryAccess } from "@c2pml/ir";
 import { loweredType } from "../layout/columns.ts";
-import type { Column } from "../layout/layout.ts";
 import type { Operands } from "./expressions.ts";
 import { noted } from "./notes.ts";
 import { describe, withPlace, type Piece, type Place } from "./places.ts";
 
 type Choice = Piece["choices"][number];
 
-/** For each column, how many threads are about to read, and to write, each of its cells with a plain access. */
-export type Announcements = Map<Column, Record<"readers" | "writers", Global>>;
-
 export class Accesses {
   constructor(
     private readonly operands: Operands,
     private readonly access: MemoryAccess,
-    private readonly announcements: Announcements,
   ) {}
 
   /** `beforeWait` is called where the thread may start to block, after the checks that need no memory. */
-  lower(beforeWait: () => void): void {
+  lower(beforeWait: () => void, atPlace?: (place: Place) => void): void {
     const { operands, access } = this;
     const { out } = operands;
     const value =
@@ -31,6 +26,7 @@ export class Accesses {
           ? operands.lower(access.owner)
           : undefined;
     withPlace(operands, access, (place) => {
+      atPlace?.(place);
       switch (access.kind) {
         case "load": {
           const target = operands.local(access.target);
@@ -72,9 +68,27 @@ export class Accesses {
           );
           return this.write(place, ir.constant(0));
         case "probe":
-          return access.purpose === "access" ? this.checkLive(place) : this.race(access, place);
+          return access.purpose === "access" ? this.checkLive(place) : undefined;
       }
     });
+  }
+
+  /** Checks the address of a store and reads what is there into `old`. Gives the way to make the store. */
+  prepareStore(atPlace: (place: Place) => void, old?: Local): (value: Expression) => void {
+    const { out } = this.operands;
+    const [places, which] = [[] as Place[], ir.temporary(ir.INT, "place")];
+    withPlace(this.operands, this.access, (place) => {
+      atPlace(place);
+      this.checkLive(place);
+      if (old) out.assign(old, this.read(place, loweredType(old.type)));
+      out.assign(which, ir.constant(places.push(place) - 1));
+    });
+    return (value) =>
+      out.dispatch(
+        places,
+        (place) => ir.equals(ir.variable(which), places.indexOf(place)),
+        (place) => this.write(place, value),
+      );
   }
 
   private checkLive({ live }: Place): void {
@@ -110,29 +124,6 @@ export class Accesses {
         choices,
         ({ holds }) => holds,
         (choice) => out.store(choice.cell, ir.cast(ir.binary(">>", whole, ir.constant(shift)), choice.cell.type), site),
-      );
-  }
-
-  private race({ purpose, write }: Probe, { pieces }: Place): void {
-    const { out, context } = this.operands;
-    for (const { choices } of pieces)
-      out.dispatch(
-        choices,
-        ({ holds }) => holds,
-        (choice) => {
-          const { global } = choice.column;
-          const counts = ir.remembered(this.announcements, choice.column, () => ({
-            readers: context.storage.beside(global, "readers", ir.BYTE),
-            writers: context.storage.beside(global, "writers", ir.BYTE),
-          }));
-          const count = (counter: Global): ir.Cell => ({ ...choice.cell, global: counter, type: ir.BYTE });
-          const rivals = (write ? [counts.writers, counts.readers] : [counts.writers]).map(count);
-          const message = `${describe(this.access)} is ${write ? "written" : "read"} while another thread is about to ${write ? "access" : "write"} it`;
-          if (purpose !== "retract") out.check(ir.and(...rivals.map(ir.not)), "data-race", message);
-          const own = count(write ? counts.writers : counts.readers);
-          if (purpose === "announce") out.store(own, ir.plus(own, 1));
-          else if (purpose === "retract") out.store(own, ir.plus(own, -1));
-        },
       );
   }
 }

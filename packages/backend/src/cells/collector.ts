@@ -181,7 +181,11 @@ export class Collector {
       out.each(1, endSlot, (slot) => out.store(cell(marks, slot), byte(UNSEEN)));
     for (const { global, region } of this.roots) {
       const [length] = lengthsOf(global);
-      out.each(0, length ?? 1, (at) => follow(length ? cell(global, at) : cell(global), region));
+      out.each(0, length ?? 1, (at) => {
+        const root = length ? cell(global, at) : cell(global);
+        follow(root, region);
+        if (ir.sizeOf(root.type) === 16) follow(ir.binary(">>", root, ir.constant(64)), region);
+      });
     }
     for (const family of this.families) {
       if (!this.traced.includes(family)) {

@@ -39,6 +39,10 @@ export class Heap {
   constructor(
     private readonly context: Context,
     private readonly collector: Collector,
+    /** Is told of each object that starts or ends its life. */
+    private readonly watcher?: {
+      lifetime(statement: Allocate | Free, family: Family, slot: Expression, out: Code): void;
+    },
   ) {}
 
   allocate(statement: Allocate, operands: Operands): void {
@@ -70,6 +74,7 @@ export class Heap {
       if (family.valid) revive(family, slot, out);
     }
 
+    this.watcher?.lifetime(statement, family, slot, out);
     const isReused = options.free === "reuse" && storage === "heap" && pool.policy !== "fixed";
     if (isReused && contents === "zero") fill(family.columns, slot, "zero", out);
     // What a reused block held was written once, so only a slot that is new to the program counts as unwritten.
@@ -96,8 +101,10 @@ export class Heap {
 
   free(statement: Free, operands: Operands): void {
     const { out } = operands;
-    const end = (family: Family, pools: readonly Pool[], slot: Expression): void =>
+    const end = (family: Family, pools: readonly Pool[], slot: Expression): void => {
+      this.watcher?.lifetime(statement, family, slot, out);
       this.release(family, pools[0], slot, out);
+    };
     if (statement.storage === "heap") return this.withBlock(statement.pointer, operands, end);
     const value = operands.valueOf(statement.pointer);
     const target = targetOf(operands, statement.pointer, value, () => {});

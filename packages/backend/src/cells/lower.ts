@@ -12,11 +12,13 @@ import { FREQUENCIES, VALUES } from "../analysis/facts.ts";
 import { backwardJumps } from "../analysis/loops.ts";
 import { loweredType } from "../layout/columns.ts";
 import { PLAN } from "../layout/plan.ts";
+import { Events } from "../memory-models/c11/events.ts";
+import { planEvents } from "../memory-models/c11/plan.ts";
 import type { Pass } from "../pass.ts";
 import { HALTS } from "../steps/halts.ts";
 import { SOLO } from "../steps/movers.ts";
 import { THREADS } from "../threads/threads.ts";
-import { Accesses, type Announcements } from "./accesses.ts";
+import { Accesses } from "./accesses.ts";
 import { Collector } from "./collector.ts";
 import { Helpers, HELPERS, type Context } from "./context.ts";
 import { loweredLocals, Operands } from "./expressions.ts";
@@ -37,7 +39,11 @@ export const cells: Pass = {
     const parts = { options, values: unit.get(VALUES), often: unit.get(FREQUENCIES), layout, storage, helpers };
     const context: Context = { ...parts, order: new Order(parts, addresses) };
     const processes = new Processes(program, context, unit.get(HALTS), unit.get(THREADS).count);
-    lowerMemory(program, context, processes, unit.get(SOLO));
+    const eventsFor = (collector: Collector): Events | undefined => {
+      const plan = options.checks.has("races") && planEvents(unit, context, collector);
+      return plan ? new Events(plan, processes) : undefined;
+    };
+    lowerMemory(program, context, processes, new Lowering(program, context, processes, unit.get(SOLO), eventsFor));
     unit.set(REORDERED, context.order.operators);
     unit.set(HELPERS, helpers);
     unit.set(SWITCHES, processes.switches);
@@ -45,8 +51,7 @@ export const cells: Pass = {
 };
 
 /** Changes the procedures in place, and adds the helpers to them. */
-function lowerMemory(program: Program, context: Context, processes: Processes, solo: ReadonlySet<Statement>): void {
-  const lowering = new Lowering(program, context, processes, solo);
+function lowerMemory(program: Program, context: Context, processes: Processes, lowering: Lowering): void {
   const bodies = program.procedures.map((procedure) => lowering.lowerBody(procedure));
   lowering.collector.finish();
   program.procedures.forEach((procedure, index) => {
@@ -81,7 +86,7 @@ class Lowering {
   readonly local: (local: Local) => Local;
   readonly collector: Collector;
   private readonly heap: Heap;
-  private readonly announcements: Announcements = new Map();
+  private readonly events?: Events;
   private readonly roots = new Map<Procedure, Roots>();
   private readonly threadRoots: Set<Procedure | undefined>;
   private procedure!: Procedure;
@@ -94,10 +99,12 @@ class Lowering {
     private readonly context: Context,
     private readonly processes: Processes,
     private readonly solo: ReadonlySet<Statement>,
+    eventsFor: (collector: Collector) => Events | undefined,
   ) {
     this.local = loweredLocals(context);
     this.collector = new Collector(context);
-    this.heap = new Heap(context, this.collector);
+    this.events = eventsFor(this.collector);
+    this.heap = new Heap(context, this.collector, this.events);
     const spawns = program.procedures.flatMap(invocationsIn).filter(({ kind }) => kind === "spawn");
     this.threadRoots = new Set([program.entry, ...spawns.map(ir.calleeOf)]);
     for (const procedure of program.procedures)
@@ -126,7 +133,10 @@ class Lowering {
       if (statement.kind === "yield" && next && waitsFirst(next)) return void (this.heldYield = statement);
       const outer = out.site;
       out.site = statement.site;
-      this.statement(statement, new Operands(this.context, this.local, statement, out));
+      const operands = new Operands(this.context, this.local, statement, out);
+      if (this.events)
+        this.events.around(statement, this.procedure, operands, () => this.statement(statement, operands));
+      else this.statement(statement, operands);
       const target = ir.targetOf(statement);
       const dying = this.own.dyingAt(statement);
       if (target && !dying.includes(target)) this.own.publish(target, ir.variable(this.local(target)), out);
@@ -144,7 +154,9 @@ class Lowering {
     if (ir.isAccess(statement)) {
       const held = this.heldYield;
       this.heldYield = undefined;
-      return new Accesses(operands, statement, this.announcements).lower(() => held && out.add({ ...held }));
+      const beforeWait = (): void => held && out.add({ ...held });
+      if (!this.events?.access(operands, beforeWait)) new Accesses(operands, statement).lower(beforeWait);
+      return;
     }
     switch (statement.kind) {
       case "allocate":

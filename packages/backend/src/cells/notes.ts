@@ -17,6 +17,8 @@ export type Note =
   | { readonly kind: "lock" | "unlock" }
   /** The statement prints two slots: the object in the first has been chosen to lie below that in the second. */
   | { readonly kind: "order" }
+  /** The statement prints the key of a cell, and how far before its newest message one is chosen, written or merged. */
+  | { readonly kind: "message"; readonly event: "choice" | "write" | "merge" }
   /** The statement prints that a call of the harness starts or ends. */
   | { readonly kind: "history" };
 

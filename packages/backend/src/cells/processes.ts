@@ -28,6 +28,8 @@ export interface Switches {
   halted?: Global;
   /** The run has been dropped, so a formula says nothing about it. */
   cut?: Global;
+  /** A thread has just gone back to an older value. A run in which that keeps happening is not fair. */
+  stale?: Global;
   /** The process, counted from 1, that has an atomic section open. No other moves. */
   sectionOwner?: Global;
 }
@@ -112,6 +114,16 @@ export class Processes {
       set("cut", "An assumption has failed, so this run does not count.");
     if (this.halts) set("halted", "The program is over.");
     out.primitive("park");
+  }
+
+  /** The step has gone back to an older value, which no thread does for ever. */
+  excuse(out: Code): void {
+    if (!this.context.options.formula) return out.place({ kind: "yield", progress: true });
+    const comment = "A thread has just gone back to an older value.";
+    const stale = cell((this.switches.stale ??= this.context.storage.add("stale", ir.BOOL, [], { comment })));
+    out.store(stale, ir.constant(1, ir.BOOL));
+    out.place({ kind: "yield" });
+    out.store(stale, ir.constant(0, ir.BOOL));
   }
 
   section(edge: "begin" | "end", out: Code): void {

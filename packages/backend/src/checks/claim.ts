@@ -25,11 +25,19 @@ export const claim: Pass = {
     const { program, config } = unit;
     const { conditions } = unit.get(TEMPORAL);
     const formula = mapAtoms(config.formula!, (atom) => asExpression(conditions.get(atom)!));
-    unit.set(CLAIM, excusing(unit.get(WORDS).switches.cut, formula));
+    const { cut, stale } = unit.get(WORDS).switches;
+    unit.set(CLAIM, excusing(cut, unlessAlways(stale, formula)));
     const procedures = program.procedures.filter((procedure) => !program.conditions.includes(procedure));
     unit.program = { ...program, procedures, conditions: [] };
   },
 };
+
+/** A run that goes back to older values for ever is not fair, and so satisfies every formula. */
+function unlessAlways(stale: Global | undefined, formula: Formula<Expression>): Formula<Expression> {
+  if (!stale) return formula;
+  const again: Formula<Expression> = { kind: "eventually", operand: { kind: "atom", atom: cell(stale) } };
+  return { kind: "or", left: formula, right: { kind: "always", operand: again } };
+}
 
 /** A run that an assumption has cut off satisfies every formula. */
 function excusing(cut: Global | undefined, formula: Formula<Expression>): Formula<Expression> {

@@ -97,7 +97,7 @@ class OpenOrders {
     const locks = among(({ kind }) => ["acquire", "release", "section", "await"].includes(kind));
     const manages = effects.making(({ kind }) => kind === "spawn" || kind === "join");
     const publishes = among((statement) => statement.kind === "store" && movers.contended.has(statement));
-    const buffers = this.config.memory.isWeak;
+    const buffers = this.config.memory.isWeak || this.config.checks.has("races");
     const fences = among((statement) => buffers && isFence(statement));
     const isVisible: Test = (event) => [isNoticed, locks, manages, fences].some((test) => test(event));
     const rules: [Test, Test][] = [

@@ -8,6 +8,7 @@ import { forEachWithLiveness } from "../analysis/liveness.ts";
 import { gcd, keyOfExtent, lastOffset, type Extent } from "../analysis/offsets.ts";
 import { allocationOf, DISGUISED, joinValues, MIXED, type MemoryObject, type Value } from "../analysis/value.ts";
 import type { Values } from "../analysis/values.ts";
+import { markOf } from "../checks/marks.ts";
 
 export interface Traits {
   exposed?: boolean;
@@ -129,6 +130,8 @@ export class Survey {
 
   private access(access: ir.MemoryAccess, footprint: Footprint, pointer: ir.ScalarType): void {
     if (access.kind === "probe" && access.purpose === "access") return;
+    // What is known of a cell is kept by its place, so each thread's copy needs a place of its own.
+    if (markOf(access)) this.mark(footprint, { passed: true });
     const type = pointer.kind === "pointer" && pointer.target.kind === "record" ? pointer.target : undefined;
     for (const object of footprint.objects) {
       const traits = this.of(object);

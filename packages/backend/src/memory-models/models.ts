@@ -8,11 +8,12 @@
 import { VALUES } from "../analysis/facts.ts";
 import type { MemoryModelName } from "../options.ts";
 import type { Pass } from "../pass.ts";
+import { C11 } from "./c11/model.ts";
 import type { MemoryModel } from "./memory-model.ts";
 import { SC } from "./sc/model.ts";
 import { PSO, TSO } from "./store-buffers/model.ts";
 
-export const MEMORY_MODELS: Record<MemoryModelName, MemoryModel> = { sc: SC, tso: TSO, pso: PSO };
+export const MEMORY_MODELS: Record<MemoryModelName, MemoryModel> = { sc: SC, tso: TSO, pso: PSO, c11: C11 };
 
 export const memoryModel: Pass = {
   name: "memory-model",

@@ -34,7 +34,8 @@ import { MERGING, MOVERS } from "./movers.ts";
 export const lateCalls: Pass = {
   name: "late-calls",
   summary: "puts the start of a harness call off until its first access that others can notice",
-  applies: ({ config }) => config.uses(MERGING),
+  // Where calls are ordered by happens-before, the moment of a start does not count.
+  applies: ({ config }) => config.uses(MERGING) && !config.memory.readsOlder,
   preserves: [VALUES],
   run(unit) {
     for (const procedure of unit.running) deferCalls(procedure, unit.get(MOVERS).kinds, unit.get(VALUES));

@@ -70,7 +70,12 @@ export const threads: Pass = {
     const [{ program, config }, temporal] = [unit, unit.find(TEMPORAL)];
     const found = lowerThreads(program, {
       specializes: config.uses(SPECIALIZATION),
-      selfEverywhere: !!temporal || !!config.guarantee || hasTimedWaits(program) || config.memory.isWeak,
+      selfEverywhere:
+        !!temporal ||
+        !!config.guarantee ||
+        hasTimedWaits(program) ||
+        config.memory.isWeak ||
+        config.checks.has("races"),
       bound: (name, initial, most) => boundOf(config, name, initial, most),
       starting: temporal && ((out, root, number) => temporal.noteStart(out, root, number)),
     });

@@ -37,10 +37,8 @@ export const anchors: Pass = {
 export interface Cue {
   readonly kind:
     | Exclude<Role, "program-end" | "rehearsal" | "flush">
-    /** The operation is made; is next to be made; has been next, and no longer is. */
+    /** The operation is made. */
     | "operation"
-    | "announce"
-    | "retract"
     /** A process starts that stands for a call, or for a thread's store buffer. */
     | "call"
     | "flusher"
@@ -84,12 +82,7 @@ function cueKindOf(statement: Statement, values: Values): Cue["kind"] | undefine
   if (role && role !== "program-end") return role;
   if (statement.kind === "spawn" && origin === "buffer" && thread) return "flusher";
   if (!source) return undefined;
-  if (statement.kind === "probe")
-    return statement.purpose === "access"
-      ? "operation"
-      : statement.purpose === "announce" || statement.purpose === "retract"
-        ? statement.purpose
-        : undefined;
+  if (statement.kind === "probe") return statement.purpose === "access" ? "operation" : undefined;
   if (statement.kind === "call") return ir.calleeOf(statement)!.origin === "monitor" ? undefined : "call";
   if (statement.kind === "exit") return "exit";
   if (!CUED.has(statement.kind) || isGhostAccess(statement, values)) return undefined;

@@ -202,6 +202,7 @@ export class ModelMap implements SourceMap {
     const failure = failed && {
       thread: reader.threadOf(last!)!,
       path: failed.site.source && reader.pathIn(last!, failed.site.source),
+      behind: reader.behindIn(last!),
       leaking: note?.kind === "leak" ? note.family : undefined,
     };
     const cues = new Set([...this.origins.values()].flatMap(({ statements }) => statements.flatMap(cuesGivenBy)));

@@ -28,6 +28,7 @@ interface Part {
   slot?: Slot;
   isFresh?: boolean;
   number?: number;
+  behind?: number;
 }
 
 export const MAIN = 1;
@@ -39,6 +40,8 @@ export class ScriptReader {
   private moved = new Set<number>();
   private readonly parts = new Map<number, Part>();
   private readonly paths = new Map<Source, Path>();
+  /** For each cell with a history, how many writes each of its messages stands for, from the newest back. */
+  private readonly histories = new Map<number, number[]>();
   private lastArrival?: Statement;
 
   constructor(
@@ -61,6 +64,11 @@ export class ScriptReader {
   threadOf(process: ModelProcess): number | undefined {
     const part = this.partOf(process);
     return part?.isFlusher ? undefined : part?.thread;
+  }
+
+  /** How many writes come after the access that the process has begun. */
+  behindIn(process: ModelProcess): number | undefined {
+    return this.partOf(process)?.behind;
   }
 
   pathIn(process: ModelProcess, source: Source): Path {
@@ -104,6 +112,7 @@ export class ScriptReader {
     const [statement] = (inner ?? outer)?.statements ?? [];
     const note = statement && noteOf(statement);
     if (note?.kind === "fresh") part.isFresh = true;
+    if (note?.kind === "message") this.noteMessage(note.event, step.printed!.values, part);
     if (note?.kind === "order") {
       const [lower, upper] = step.printed!.values;
       this.directions.push({ kind: "order", lower, upper, thread: part.thread, lines: [] });
@@ -116,6 +125,14 @@ export class ScriptReader {
     const isOwn = allocationOf(poolAt(family, number).objects[0])!.site.origin === "thread";
     if (isOwn && part.slot.placement)
       this.directions.push({ kind: "own", slot: part.slot, thread: part.thread, lines: [] });
+  }
+
+  private noteMessage(event: "choice" | "write" | "merge", [key, place]: readonly number[], part: Part): void {
+    const counts = ir.remembered(this.histories, key, () => []);
+    while (counts.length < place + 2) counts.push(1);
+    if (event === "choice") part.behind = counts.slice(0, place).reduce((sum, count) => sum + count, 0);
+    else if (event === "write") counts.splice(place, 0, 1);
+    else counts.splice(place, 2, counts[place] + counts[place + 1]);
   }
 
   private instructionFor({ kind, statement }: Cue, steps: readonly ModelStep[], part: Part): Instruction | undefined {
@@ -133,7 +150,9 @@ export class ScriptReader {
           part.slot = undefined;
           return { kind, path: path(), slot };
         }
-        if (statement.kind !== "spawn") return { kind, path: path() };
+        const { behind } = part;
+        part.behind = undefined;
+        if (statement.kind !== "spawn") return { kind, path: path(), behind };
         const thread = site.thread ?? part.number!;
         this.parts.set(started!.pid, { thread, calls: [] });
         return { kind, path: path(), value: thread };
@@ -142,9 +161,6 @@ export class ScriptReader {
         return site.source && { kind: "operation", path: path(), isHeld: true };
       case "joining":
         return { kind: "operation", path: path() };
-      case "announce":
-        return { kind, path: path() };
-      case "retract":
       case "turn":
       case "exit":
         return { kind };

@@ -52,11 +52,11 @@ export const words: Pass = {
     const [variables, declared] = [new Variables(values, storage), [...storage.placements.keys()]];
     const rules = { folds: unit.config.uses(PROPAGATION), isHelper: (procedure: Procedure) => helpers.has(procedure) };
     const called = lowerToWords(unit.program, values, variables, rules);
-    const [halted, cut, sectionOwner] = (["halted", "cut", "sectionOwner"] as const).map((name) => {
+    const [halted, cut, stale, sectionOwner] = (["halted", "cut", "stale", "sectionOwner"] as const).map((name) => {
       const global = unit.get(SWITCHES)[name];
       return global && variables.ofGlobal(global).words[0];
     });
-    unit.set(WORDS, { variables, declared, called, switches: { halted, cut, sectionOwner } });
+    unit.set(WORDS, { variables, declared, called, switches: { halted, cut, stale, sectionOwner } });
   },
 };
 

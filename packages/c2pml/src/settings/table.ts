@@ -108,9 +108,15 @@ export const SETTINGS: Readonly<Record<SettingName, Setting>> = {
   },
   memoryModel: {
     flags: "--memory-model <name>",
-    kind: values.choice("sc", "tso", "pso"),
+    kind: values.choice("sc", "tso", "pso", "c11"),
     group: "Model",
-    description: "sc (default), tso or pso",
+    description: "sc (default), tso, pso or c11 (the orders as C defines them)",
+  },
+  volatile: {
+    flags: "--volatile <mode>",
+    kind: values.choice("plain", "relaxed"),
+    group: "Model",
+    description: "plain (default), or relaxed: volatile accesses are relaxed atomics",
   },
   free: {
     flags: "--free <mode>",

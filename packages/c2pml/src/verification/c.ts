@@ -11,6 +11,7 @@ import type { Goal, Plan } from "./goal.ts";
 import { GrowingModel } from "./growing-model.ts";
 import { overLayouts } from "./layouts.ts";
 import { guaranteesOf, type Subject } from "./program.ts";
+import { weakOrdersIn } from "./weak-orders.ts";
 
 function premisesOf<Atom>(formula: Formula<Atom>): Formula<Atom>[] {
   if ("operand" in formula) return premisesOf(formula.operand);
@@ -37,6 +38,7 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
     new GrowingModel({ ...subject, options: { ...subject.options, guarantee: undefined, ...changes } });
 
   const warnings = options.atomicity === "statement" ? [STATEMENT_ATOMICITY] : [];
+  if (!MEMORY_MODELS[options.memoryModel ?? "sc"].readsOlder) warnings.push(...weakOrdersIn(subject.program));
   const goal = (title: string, growing: GrowingModel, wanted: Property, property?: string): Goal =>
     overLayouts(growing, (model) => goalIn(title, model, wanted, property), warnings);
   const goalIn = (title: string, growing: GrowingModel, wanted: Property, property?: string): Goal => ({
@@ -66,7 +68,7 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
   const goals: Goal[] = [];
   const safetyChecks = new Set([...checks].filter((name) => name !== "livelock"));
   if (formula) {
-    const growing = modelWith({ checks: safetyChecks });
+    const growing = modelWith({ checks: safetyChecks, fair: options.fair });
     goals.push(goal("ltl", growing, { kind: "claim", name: "property" }, options.ltl));
   }
   const deadlocks = !formula || !!subject.options.guarantee || checks.has("livelock");

@@ -49,11 +49,13 @@ export interface Plan {
   readonly warnings: readonly Warning[];
 }
 
-export function checksOn({ check = [], noCheck = [] }: ModelingOptions): Set<CheckName> {
+export function checksOn({ check = [], noCheck = [], memoryModel }: ModelingOptions): Set<CheckName> {
   const expand = (names: typeof check): readonly CheckName[] =>
     names.flatMap((name) => CHECKS.filter((known) => name === "all" || name === known));
   const off = expand(noCheck);
-  return new Set(expand(["uninit", ...check]).filter((name) => !off.includes(name)));
+  const on = new Set(expand(["uninit", ...check]).filter((name) => !off.includes(name)));
+  // A race has no meaning in C's own model.
+  return memoryModel === "c11" ? on.add("races") : on;
 }
 
 /** Code is unreached only if no search reached it. */

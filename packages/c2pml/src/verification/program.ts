@@ -44,11 +44,18 @@ export function compileInput(input: Input, options: ModelingOptions, { marksOrde
     ...input.preprocessing,
     checkOverflow: checksOn(options).has("overflow"),
     buffersStores: MEMORY_MODELS[options.memoryModel ?? "sc"].isWeak,
+    tracksOrder: checksOn(options).has("races"),
+    readsOlder: readsOlder(options),
+    relaxesVolatile: options.volatile === "relaxed",
     marksOrders,
     conditions: formula && conditionsOf(formula),
     optionsFor: (file) => build?.optionsFor(file),
   });
   return { program, formula, reference: referenceOf(input, options), warnings: build?.warnings() ?? [] };
+}
+
+function readsOlder({ memoryModel = "sc" }: ModelingOptions): boolean {
+  return !!MEMORY_MODELS[memoryModel].readsOlder;
 }
 
 /** It is a program of its own, since its functions have the names of those under test. */
@@ -83,7 +90,13 @@ function underHarness(
   }
   const larger = largerMonitor(monitorSize);
   return {
-    program: applyHarness(program, { ...bindingsOf(compiled, options), harness, loops, monitorSize }),
+    program: applyHarness(program, {
+      ...bindingsOf(compiled, options),
+      harness,
+      loops,
+      monitorSize,
+      byHappensBefore: readsOlder(options),
+    }),
     enlarged: ({ ofMonitor }) =>
       ofMonitor && larger.configurations <= (options.maxBound ?? LARGEST_MONITOR)
         ? underHarness(compiled, options, loops, larger)

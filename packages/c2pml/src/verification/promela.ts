@@ -14,7 +14,7 @@ import { checksOn, type Goal, type Plan } from "./goal.ts";
 const ONLY_FOR_C: Partial<Record<SettingName, string>> = {
   ...{ harness: "", op: "", init: "", spec: "", async: "", suggestFences: "false" },
   ...{ reference: "", invariant: "", serial: "", suggestOrders: "false" },
-  ...{ memoryModel: "sc", free: "checked", atomicity: "access" },
+  ...{ memoryModel: "sc", volatile: "plain", free: "checked", atomicity: "access" },
 };
 
 /** To pass over an option in silence would promise a check that was not made. */

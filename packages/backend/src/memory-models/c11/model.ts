@@ -1,0 +1,20 @@
+/**
+ * RC11. It changes nothing in the threaded program: `events.ts` follows each access as it is lowered to cells, and does
+ * so under every model where races are checked.
+ *
+ * Why each reduction is sound here:
+ *
+ * - `propagation`, `specialization` and `dead-variables` touch only locals, and `fixed-slots` only names blocks.
+ * - `promotion` takes out accesses that no other thread can share. They carry no view, and the fence that it leaves for
+ *   store buffers is `implied`, so it orders nothing.
+ * - `slicing` spares every access of the user's, since races are checked.
+ * - `merging` has its argument in `checks/races.ts`.
+ * - `locks`: accesses under a common lock are ordered by happens-before, so none races or reads an older value.
+ * - `unpublished` only joins steps. The accesses are still followed, since publishing need not order them.
+ * - `symmetry`: renaming threads maps runs to runs, because no rule looks at a thread's number.
+ */
+
+import { REDUCTIONS } from "../../options.ts";
+import type { MemoryModel } from "../memory-model.ts";
+
+export const C11: MemoryModel = { allows: REDUCTIONS, isWeak: true, ordersPublication: false, readsOlder: true };

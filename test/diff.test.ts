@@ -71,6 +71,31 @@ describe.skipIf(!has("git"))("diff with git", () => {
     expect([status, stdout]).toEqual([0, expect.stringMatching(/x = 7[^]*fresh/)]);
     expect(stdout).not.toContain("diff --git");
   });
+
+  const DRIVEN = "git -c diff.c2pml.command='c2pml diff'";
+
+  test("as a driver, takes a name like an option and a path with a conflict", async () => {
+    const box = new Sandbox({ "-d.pml": "byte x;\ninit { x = 1 }\n", ".gitattributes": "*.pml diff=c2pml\n" });
+    await box.run("git init -q -b one && git add . && git commit -qm first && git branch two");
+    box.edit("-d.pml", "x = 1", "x = 7");
+    expect(await box.run(`${DRIVEN} diff`)).toMatchObject({ status: 0, stdout: expect.stringContaining("x = 7") });
+    await box.run("git commit -qam second && git checkout -q two");
+    box.edit("-d.pml", "x = 1", "x = 8");
+    await box.run("git commit -qam third && git merge one");
+    expect(await box.run(`${DRIVEN} diff --cached`)).toMatchObject({ status: 0, stdout: "* Unmerged path -d.pml\n" });
+  });
+
+  test("as a driver, reads each version with the headers of its commit", async () => {
+    const model = '#include "n.h"\nbyte x, y;\ninit { x = N; y = 1 }\n';
+    const box = new Sandbox({ "m.pml": model, "n.h": "#define N 11\n", ".gitattributes": "*.pml diff=c2pml\n" });
+    await box.run("git init -q && git add . && git commit -qm first");
+    box.edit("n.h", "11", "22");
+    box.edit("m.pml", "y = 1", "y = 2");
+    expect((await box.run(`${DRIVEN} diff m.pml`)).stdout).toMatch(/x = 11[^]*x = 22/);
+    await box.run("git commit -qam second");
+    box.edit("n.h", "22", "33");
+    expect((await box.run(`${DRIVEN} show --ext-diff m.pml`)).stdout).toMatch(/x = 11[^]*x = 22/);
+  });
 });
 
 test("changing one statement changes only that function's part of the model", async () => {

@@ -12,7 +12,7 @@ static pthread_mutex_t writing = PTHREAD_MUTEX_INITIALIZER;
 static atomic_uint sequence;
 static atomic_int left, right;
 
-static void *writer(void *argument)
+void *writer(void *argument)
 {
     int value = (int)(intptr_t)argument;
     pthread_mutex_lock(&writing);
@@ -28,7 +28,7 @@ static void *writer(void *argument)
     return NULL;
 }
 
-static void *reader(void *argument)
+void *reader(void *argument)
 {
     for (;;) {
         unsigned start = atomic_load_explicit(&sequence, memory_order_acquire);
@@ -44,14 +44,4 @@ static void *reader(void *argument)
             return argument;
         }
     }
-}
-
-int main(void)
-{
-    pthread_t threads[3];
-    pthread_create(&threads[0], NULL, writer, (void *)1);
-    pthread_create(&threads[1], NULL, writer, (void *)2);
-    pthread_create(&threads[2], NULL, reader, NULL);
-    for (int i = 0; i < 3; i++)
-        pthread_join(threads[i], NULL);
 }

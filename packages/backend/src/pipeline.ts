@@ -122,18 +122,18 @@ export type Observer = (pass: Pass, unit: Unit, level: Level, applied: boolean) 
 
 /** The source is left as it is. */
 export function runPipeline(source: Program, options: ModelOptions, observe?: Observer): Unit {
-  return runOn(new Unit(source, configure(options)), observe);
+  return runPasses(PIPELINE, new Unit(source, configure(options)), observe);
 }
 
-function runOn(unit: Unit, observe?: Observer): Unit {
+export function runPasses(passes: readonly Pass[], unit: Unit, observe?: Observer): Unit {
   let level: Level = "core";
-  for (const pass of PIPELINE) {
+  for (const pass of passes) {
     const applies = pass.applies?.(unit) ?? true;
     if (applies) {
       pass.run(unit);
       unit.forgetAnalyses(pass.preserves);
     }
-    if (unit.successor) return runOn(unit.successor, observe);
+    if (unit.successor) return runPasses(passes, unit.successor, observe);
     level = pass.to ?? level;
     if (observe?.(pass, unit, level, applies)) break;
   }

@@ -14,7 +14,7 @@ import { Job } from "./verification/job.ts";
 
 /** The files of one side, as they are now or as they were in a git revision. No files at all is an empty model. */
 export type Version =
-  Source | readonly Source[] | { readonly revision: string; readonly sources: string | readonly string[] };
+  Source | readonly Source[] | { readonly revision: string; readonly sources: Source | readonly Source[] };
 
 export interface DiffOptions extends Omit<VerifyOptions, "harness" | "shard"> {
   /** Both sides are verified under each of these, and translated under the first. */
@@ -35,7 +35,7 @@ function sideOf(version: Version, options: VerifyOptions): Side {
   const past = typeof version === "object" && "revision" in version ? version : undefined;
   const sources = listOf(past?.sources ?? (version as Source));
   if (sources.length === 0) return { name: "/dev/null" };
-  const name = (past ? `${past.revision}:` : "") + sources.map(pathOf).join(" ");
+  const name = (past && typeof sources[0] === "string" ? `${past.revision}:` : "") + sources.map(pathOf).join(" ");
   const folder = past && revisionFolder(past.revision, pathOf(sources[0]));
   const job = new Job(sources, options, { folder });
   if (job.input.language === "c") return { name, job };
@@ -56,7 +56,10 @@ async function modelOf({ name, job }: Side, options: VerifyOptions, asTranslated
   const compiled = await job.compiled();
   const { program } = compiled;
   if (asTranslated) {
-    const { growing } = await sizedModel(subjectOf(compiled, options, { calls: "process" }), options);
+    const subject = subjectOf(compiled, options, { calls: "process" });
+    const text = (await import("./verification/library.ts")).libraryModelOf(subject, options)?.text;
+    if (text !== undefined) return { name, program, model: parsePromela({ path: name, text }, preprocessing) };
+    const { growing } = await sizedModel(subject, options);
     return { name, program, model: growing.model };
   }
   const subject = subjectOf(

@@ -1,6 +1,6 @@
 /** C in, the text of a Promela model out. */
 
-import { PASS_NAMES, printAfter } from "@c2pml/backend";
+import { LIBRARY_PASS_NAMES, PASS_NAMES, printAfter, printLibraryAfter } from "@c2pml/backend";
 import type { Rejected, Warning } from "@c2pml/report";
 import { fail, failInFile } from "@c2pml/source";
 import { readInput } from "./input/input.ts";
@@ -19,7 +19,7 @@ function passToStopAfter({ emit = "promela" }: TranslateOptions): string | undef
   if (emit === "promela" || emit === "ir") return undefined;
   const name = /^after:(.*)$/s.exec(emit)?.[1];
   if (name === undefined) return fail(undefined, `--emit takes promela, ir or after:PASS, not '${emit}'`);
-  return PASS_NAMES.includes(name) ? name : fail(undefined, `there is no pass '${name}'; choose ${oneOf(PASS_NAMES)}`);
+  return name;
 }
 
 /** The model is plain Promela that SPIN can check alone, and it is the same on every run. */
@@ -39,10 +39,16 @@ export function translate(
       const { printProgram } = await import("@c2pml/ir");
       return { verdict: "translated", text: printProgram(subject.program), warnings: compiled.warnings };
     }
-    if (pass) {
-      const text = printAfter(pass, subject.program, subject.options);
+    const { isLibrary, libraryModelOf } = await import("./verification/library.ts");
+    if (pass !== undefined) {
+      const [names, print] = isLibrary(subject) ? [LIBRARY_PASS_NAMES, printLibraryAfter] : [PASS_NAMES, printAfter];
+      if (!names.includes(pass)) fail(undefined, `there is no pass '${pass}'; choose ${oneOf(names)}`);
+      const text = print(pass, subject.program, subject.options);
       return { verdict: "translated", text, warnings: compiled.warnings };
     }
+    const library = libraryModelOf(subject, options);
+    if (library)
+      return { verdict: "translated", text: library.text, warnings: [...compiled.warnings, ...library.warnings] };
     const { sizedModel } = await import("./verification/sizing.ts");
     const { growing, warnings, interrupted } = await sizedModel(subject, options);
     if (interrupted) fail(undefined, "the translation was interrupted");

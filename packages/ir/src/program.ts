@@ -50,6 +50,8 @@ export interface Procedure {
    * inlined: they are called only within an `observe`, keep its rules, and return only at their end.
    */
   readonly origin: "user" | "library" | "harness" | "monitor";
+  /** The user defined it, and other files can call it. */
+  readonly external?: boolean;
   readonly traits?: readonly Trait[];
   parameters: Local[];
   result?: ScalarType;

@@ -14,7 +14,16 @@ import { lastOffset, shifted, strideOf, type Extent } from "../analysis/offsets.
 import { globalOf, UNWRITTEN, WILD, type MemoryObject, type Value } from "../analysis/value.ts";
 import { doubtBound } from "../bounds.ts";
 import { cellAt, columnsAt } from "../layout/columns.ts";
-import { regionOf, slotCount, slotOf, type Column, type Family, type Pool, type Region } from "../layout/layout.ts";
+import {
+  regionOf,
+  slotCount,
+  slotOf,
+  type Column,
+  type Columns,
+  type Family,
+  type Pool,
+  type Region,
+} from "../layout/layout.ts";
 import { Linear } from "../layout/linear.ts";
 import type { Operands } from "./expressions.ts";
 import { cell } from "./storage.ts";
@@ -217,7 +226,7 @@ function checkGuess({ offset }: Target, { base }: Footprint, { out, context }: O
   if (stride > 1) out.limit(isMultiple, GUESS, doubtBound(context.options));
 }
 
-function piecesOf(family: Family, extents: readonly Extent[], slot: Expression, offset: Linear): Piece[] {
+export function piecesOf(family: Columns, extents: readonly Extent[], slot: Expression, offset: Linear): Piece[] {
   const size = extents[0]?.size ?? 0;
   const grain = extents.flatMap((extent) => columnsAt(family, extent))[0]?.size ?? Infinity;
   return ir

@@ -12,6 +12,9 @@ import {
   type Site,
   type Type,
 } from "@c2pml/ir";
+import type * as promela from "@c2pml/promela";
+import type { Interval } from "../analysis/interval.ts";
+import type { Fact } from "../pass.ts";
 
 /** Globals that are declared together, as the fields of one variable or one array of a typedef. */
 export interface Group {
@@ -30,7 +33,14 @@ export interface Placement {
   /** It stands for something that the user declared, so it stays even if nothing reads it. */
   readonly users?: boolean;
   readonly comment?: string;
+  /** For each dimension, the length to declare, where that is no number. */
+  readonly lengths?: readonly (promela.Expression | undefined)[];
+  /** Its values, where they are declared and not found by an analysis. */
+  readonly range?: Interval;
+  readonly isChannel?: boolean;
 }
+
+export const STORAGE: Fact<Storage> = { name: "the globals of the model" };
 
 export class Storage {
   readonly placements = new Map<Global, Placement>();
@@ -46,7 +56,7 @@ export class Storage {
 
   /** A zeroed global that is declared like another, next to it. */
   beside(global: Global, suffix: string, element: ScalarType): Global {
-    const placement = { ...this.placements.get(global), users: false, comment: undefined };
+    const placement = { ...this.placements.get(global), users: false, comment: undefined, range: undefined };
     return this.add(suffix ? `${global.name}_${suffix}` : global.name, element, lengthsOf(global), placement);
   }
 }

@@ -48,7 +48,7 @@ import {
   type Type,
 } from "@c2pml/ir";
 import { HELPERS } from "../cells/context.ts";
-import { PLAN } from "../layout/plan.ts";
+import { STORAGE } from "../cells/storage.ts";
 import type { Pass } from "../pass.ts";
 import { zeroIndeterminates } from "../simplify/unwritten.ts";
 
@@ -57,7 +57,7 @@ export const shadows: Pass = {
   summary: "tracks which values were never written, and checks that they decide nothing",
   applies: ({ config }) => config.checks.has("uninit"),
   run(unit) {
-    const [{ storage }, helpers, results] = [unit.get(PLAN), unit.get(HELPERS), new Map<Type, Global>()];
+    const [storage, helpers, results] = [unit.get(STORAGE), unit.get(HELPERS), new Map<Type, Global>()];
     addShadows(unit.program, {
       isHelper: (procedure) => helpers.has(procedure),
       beside: (global, suffix, type) => storage.beside(global, suffix, type),

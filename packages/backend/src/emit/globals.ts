@@ -120,7 +120,8 @@ export class Globals {
     );
     const type = like?.name ?? this.outermost.name(fields, `${group.typeName.replace(/_t$/, "")}_t`, "typedef");
     if (!like) this.typedefs.push({ kind: "typedef", name: type, fields });
-    const length = this.placements.get(members[0])!.rows ? number(lengthsOf(members[0])[0]) : undefined;
+    const { rows, lengths } = this.placements.get(members[0])!;
+    const length = rows ? (lengths?.[0] ?? number(lengthsOf(members[0])[0])) : undefined;
     return { kind: "declaration", type, name, length };
   }
 
@@ -149,11 +150,12 @@ export class Globals {
   }
 
   private declaration(global: Global, name: string, length: number | undefined, from = 0): Declaration {
+    const { lengths, isChannel } = this.placements.get(global)!;
     const declared = {
       kind: "declaration",
-      type: typeFor(this.ranges.get(global)!),
+      type: isChannel ? "chan" : typeFor(this.ranges.get(global)!),
       name,
-      length: length ? number(length) : undefined,
+      length: length ? (lengths?.at(-1) ?? number(length)) : undefined,
     } as const;
     const values = initialValues(global);
     if (values.size === 0) return declared;

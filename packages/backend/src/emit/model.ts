@@ -86,7 +86,7 @@ const compare = (left: string, right: promela.Expression): promela.Expression =>
 });
 
 /** Waits until nothing else can move, and then idles, so that the threads that are left blocked are no deadlock. */
-const idling = (...labels: string[]): Line => ({
+export const idling = (...labels: string[]): Line => ({
   kind: "do",
   labels: [...labels, "progress_idle"],
   options: [[test(reference("timeout"))]],
@@ -187,7 +187,7 @@ class ModelWriter implements Surroundings {
       ...inlines.filter(({ kind }) => kind === "declaration"),
       ...[...this.lockInlines.keys()]
         .filter((kind) => this.usedLockInlines.has(kind))
-        .map((kind) => this.locking(kind)),
+        .map((kind) => lockingInline(kind, this.lockInlines.get(kind)!)),
       ...inlines.filter(({ kind }) => kind === "inline"),
       ...(switches.halted ? [this.watchdog(switches.halted)] : []),
       ...proctypes,
@@ -243,20 +243,6 @@ class ModelWriter implements Surroundings {
     ];
     const scratch = locals.map((local): promela.Unit => ({ ...local, visibility: "hidden" }));
     return [...scratch, { kind: "inline", name, parameters, body: lines, comment: this.finished.helpers.get(helper) }];
-  }
-
-  private locking(kind: "lock" | "unlock"): promela.Inline {
-    const { lock, owner } = OWN_NAMES;
-    const set = (value: promela.Expression): Line => ({ kind: "assign", target: reference(lock), value });
-    const body: Line[] =
-      kind === "lock"
-        ? [test(compare(lock, number(0))), set(reference(owner))]
-        : [{ kind: "assert", expression: compare(lock, reference(owner)) }, set(number(0))];
-    const comment =
-      kind === "lock"
-        ? "Waits until the lock is free, and takes it in the same step."
-        : "Only its owner may release a lock.";
-    return { kind: "inline", name: this.lockInlines.get(kind)!, parameters: [lock, owner], body, comment };
   }
 
   private proctype(procedure: Procedure, scope: Scope): promela.Proctype {
@@ -351,6 +337,20 @@ class ModelWriter implements Surroundings {
   }
 }
 
-function declared(name: string, type: string): promela.Declaration {
+export function lockingInline(kind: "lock" | "unlock", name: string): promela.Inline {
+  const { lock, owner } = OWN_NAMES;
+  const set = (value: promela.Expression): Line => ({ kind: "assign", target: reference(lock), value });
+  const body: Line[] =
+    kind === "lock"
+      ? [test(compare(lock, number(0))), set(reference(owner))]
+      : [{ kind: "assert", expression: compare(lock, reference(owner)) }, set(number(0))];
+  const comment =
+    kind === "lock"
+      ? "Waits until the lock is free, and takes it in the same step."
+      : "Only its owner may release a lock.";
+  return { kind: "inline", name, parameters: [lock, owner], body, comment };
+}
+
+export function declared(name: string, type: string): promela.Declaration {
   return { kind: "declaration", type, name };
 }

@@ -9,7 +9,16 @@ import { modulo, overlaps, type Extent, type Offsets } from "../analysis/offsets
 import { globalOf } from "../analysis/value.ts";
 import type { Values } from "../analysis/values.ts";
 import { cell, initialize, type Storage } from "../cells/storage.ts";
-import { addressOf, regionOf, slotCount, typeName, type Column, type Family, type Layout } from "./layout.ts";
+import {
+  addressOf,
+  regionOf,
+  slotCount,
+  typeName,
+  type Column,
+  type Columns,
+  type Family,
+  type Layout,
+} from "./layout.ts";
 import { Linear } from "./linear.ts";
 import type { Survey } from "./survey.ts";
 
@@ -71,7 +80,7 @@ export function addColumns(family: Family, layout: Layout, values: Values, surve
   }
 }
 
-export function columnsAt({ columns }: Family, extent: Extent): Column[] {
+export function columnsAt({ columns }: Columns, extent: Extent): Column[] {
   return columns.filter((column) => overlaps(column, extent));
 }
 
@@ -164,7 +173,7 @@ function isPlainTable(family: Family, initial: readonly ir.InitialValue[]): bool
 }
 
 /** The offset and the position of each cell of a column that shares a byte with these. */
-function cellsOver(column: Column, slot: number, offset: number, size: number): [number, number][] {
+export function cellsOver(column: Column, slot: number, offset: number, size: number): [number, number][] {
   const found: [number, number][] = [];
   const { family, offsets } = column;
   for (let start = offset - modulo(offset - offsets.start, column.size); start < offset + size; start += column.size) {

@@ -58,6 +58,9 @@ export interface Family {
   readonly ghost: boolean;
 }
 
+/** As much of a family as it takes to find a cell. */
+export type Columns = Pick<Family, "firstSlot" | "endSlot" | "baseSlot" | "columns">;
+
 export interface Pool {
   readonly objects: readonly MemoryObject[];
   readonly storage: "static" | "stack" | "heap";
@@ -77,7 +80,7 @@ export interface Pool {
 
 /** A scalar of an object, or all those that indexing leads to from it. */
 export interface Column {
-  readonly family: Family;
+  readonly family: Columns;
   readonly global: Global;
   readonly type: ScalarType;
   readonly size: number;
@@ -122,7 +125,7 @@ export function slotOf(pointer: Expression, { window, margin }: Region): Express
   return ir.binary(">>", ir.plus(pointer, margin), ir.constant(Math.log2(window)));
 }
 
-export function slotCount({ firstSlot, endSlot }: Family): number {
+export function slotCount({ firstSlot, endSlot }: Columns): number {
   return endSlot - firstSlot;
 }
 

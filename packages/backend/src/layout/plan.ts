@@ -20,7 +20,7 @@ import { allocationOf, globalOf, joinValues, MIXED, NOTHING, type MemoryObject }
 import type { Values } from "../analysis/values.ts";
 import { boundOf, placesBound } from "../bounds.ts";
 import { choosesOrders, orderedObjects } from "../cells/order.ts";
-import { initialize, Storage } from "../cells/storage.ts";
+import { initialize, Storage, STORAGE } from "../cells/storage.ts";
 import type { Fact, Pass } from "../pass.ts";
 import { THREADS } from "../threads/threads.ts";
 import { alignmentOf, skewOf } from "./alignment.ts";
@@ -50,6 +50,7 @@ export const layout: Pass = {
       survey.showPlaces([...orderedObjects(addresses, options), ...addresses.inFormula]);
     const skew = addresses.bits ? (options.skew ?? 1) : 0;
     const context = { options, often, threads: unit.get(THREADS).count, survey, values, skew };
+    unit.set(STORAGE, storage);
     unit.set(PLAN, { layout: planLayout(values, storage, context), storage, addresses });
   },
 };

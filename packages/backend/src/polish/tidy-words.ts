@@ -9,7 +9,7 @@
 import * as ir from "@c2pml/ir";
 import type { Global, Procedure, Program } from "@c2pml/ir";
 import { dropUnused } from "../analysis/calls.ts";
-import { PLAN } from "../layout/plan.ts";
+import { STORAGE } from "../cells/storage.ts";
 import type { Pass } from "../pass.ts";
 import { countUses, dropDeadAssignments } from "../simplify/dead-code.ts";
 import { localsToFold, propagate } from "../simplify/propagate.ts";
@@ -20,7 +20,7 @@ export const tidyWords: Pass = {
   name: "tidy-words",
   summary: "clears away the words, stores and parameters that nothing reads",
   run(unit) {
-    const [{ storage }, switches] = [unit.get(PLAN), Object.values(unit.get(WORDS).switches) as (Global | undefined)[]];
+    const [storage, switches] = [unit.get(STORAGE), Object.values(unit.get(WORDS).switches) as (Global | undefined)[]];
     const stays = (global: Global): boolean => !!storage.placements.get(global)!.users || switches.includes(global);
     dropUnread(unit.program, localsToFold(unit.config), stays);
   },

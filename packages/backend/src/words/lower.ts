@@ -24,7 +24,7 @@ import type { Values } from "../analysis/values.ts";
 import { HELPERS } from "../cells/context.ts";
 import { noted } from "../cells/notes.ts";
 import { SWITCHES, type Switches } from "../cells/processes.ts";
-import { PLAN } from "../layout/plan.ts";
+import { STORAGE } from "../cells/storage.ts";
 import type { Fact, Pass } from "../pass.ts";
 import { PROPAGATION } from "../simplify/propagate.ts";
 import { Arithmetic } from "./arithmetic.ts";
@@ -48,7 +48,7 @@ export const words: Pass = {
   summary: "computes in 32 bits, and turns a call into a process and a message",
   to: "words",
   run(unit) {
-    const [{ storage }, helpers, values] = [unit.get(PLAN), unit.get(HELPERS), unit.get(RANGES)];
+    const [storage, helpers, values] = [unit.get(STORAGE), unit.get(HELPERS), unit.get(RANGES)];
     const [variables, declared] = [new Variables(values, storage), [...storage.placements.keys()]];
     const rules = { folds: unit.config.uses(PROPAGATION), isHelper: (procedure: Procedure) => helpers.has(procedure) };
     const called = lowerToWords(unit.program, values, variables, rules);

@@ -45,3 +45,49 @@ export function revisionFolder(revision: string, anchor: string): Folder {
     header: (path) => committed(path) ?? (existsSync(path) && untracked(path) ? disk.header(path) : undefined),
   };
 }
+
+interface Blob {
+  readonly path: string;
+  readonly hash: string;
+}
+
+/**
+ * The commits that two versions of a file are from, which git does not tell a diff driver. They are a commit that made
+ * the one of the other, and its parent; or else `HEAD`, or the latest that held the version. What was never committed
+ * has none. Paths are from the top of the repository, where git runs a driver.
+ */
+export function revisionsOfBlobs(before: Blob, after: Blob): [string | undefined, string | undefined] {
+  const holding =
+    ({ path, hash }: Blob) =>
+    (revision: string): boolean =>
+      git(".", "rev-parse", "--verify", "--quiet", `${revision}:${path}`)?.toString().trim() === hash;
+  const isStored = ({ hash }: Blob): boolean => /^[\da-f]+$/.test(hash) && !/^0+$/.test(hash);
+  const changing = (blob: Blob): string[] => {
+    const log = [
+      "--literal-pathspecs",
+      "log",
+      "--all",
+      "-n",
+      "20",
+      "--format=%H",
+      `--find-object=${blob.hash}`,
+      "--",
+      blob.path,
+    ];
+    return (
+      (isStored(blob) &&
+        git(".", ...log)
+          ?.toString()
+          .match(/\w+/g)) ||
+      []
+    );
+  };
+  const made = changing(after).filter(holding(after));
+  const step = made.find((commit) => holding(before)(`${commit}^`));
+  if (step) return [`${step}^`, step];
+  const latest = (blob: Blob): string | undefined =>
+    isStored(blob)
+      ? ["HEAD", ...changing(blob).flatMap((commit) => [`${commit}^`, commit])].find(holding(blob))
+      : undefined;
+  return [latest(before), latest(after)];
+}

@@ -3,7 +3,7 @@
 import { claimNames, type Property } from "@c2pml/checker";
 import { parseFormula, parsePromela, printFormula, type Model } from "@c2pml/promela";
 import { unreachedFromSearch, violationFromCounterexample, type Check } from "@c2pml/report";
-import { fail, failInFile } from "@c2pml/source";
+import { fail, failInFile, type SourceFile } from "@c2pml/source";
 import type { Input } from "../input/input.ts";
 import type { CheckOptions } from "../options.ts";
 import { flagOf, type SettingName } from "../settings/table.ts";
@@ -41,6 +41,10 @@ function propertyOf(ltl: string, model: Model, { files: [file], preprocessing }:
   return { kind: "formula", formula };
 }
 
+function isLibraryModel({ text }: SourceFile): boolean {
+  return text.startsWith("/*\n * Generated from C by c2pml. This is a library");
+}
+
 export function planPromela(input: Input, options: CheckOptions): Plan {
   const model = readModel(input, options);
   const goal = (title: string, wanted: Property, property?: string): Goal => ({
@@ -51,10 +55,20 @@ export function planPromela(input: Input, options: CheckOptions): Plan {
       const stats = result.statistics;
       if (result.verdict === "inconclusive") return { verdict: "inconclusive", doubt: searcher.explain(result), stats };
       if (result.verdict === "violated") {
-        const violation = searcher.limits.hold(() =>
-          violationFromCounterexample(result.counterexample, model, property),
+        const library = [...input.read.values()].find((file) => file !== input.files[0] && isLibraryModel(file));
+        const drivers = library && (await import("./drivers.ts"));
+        const told = searcher.limits.hold(() =>
+          drivers?.retold(result.counterexample, library!, input.files[0], options),
         );
-        return { verdict: "violated", violation, scene: {}, stats };
+        const violation = searcher.limits.hold(() =>
+          violationFromCounterexample(told?.counterexample ?? result.counterexample, model, property),
+        );
+        if (!told) return { verdict: "violated", violation, scene: {}, stats };
+        const lines = told.modelLines.values();
+        const trace = violation.trace.map((step) =>
+          told.sources.has(step.file) ? { ...step, modelLines: lines.next().value } : step,
+        );
+        return { verdict: "violated", violation: { ...violation, trace }, scene: { model: library!.text }, stats };
       }
       const vacuous = result.vacuous.map((side) => printFormula(side));
       const unreached = searcher.limits.hold(() => unreachedFromSearch(result));

@@ -104,6 +104,7 @@ export function procedureOf({ types, definitions }: Linker, definition: Function
     span,
     signature: types.of(type) as ir.FunctionType,
     origin: isLibrary ? "library" : "user",
+    external: !isLibrary && cx.linker.fromProgram(name) === definition,
     traits: isLibrary ? traitsOf(name) : undefined,
     parameters,
     result: isScalar(type.result) ? types.scalar(type.result) : undefined,

@@ -1,13 +1,13 @@
 /** `c2pml diff`: two files, a file against a git revision, or the seven arguments that git gives a diff driver. */
 
 import { formatDiff } from "@c2pml/diff";
-import { fail, formatDiagnostic } from "@c2pml/source";
+import { fail, formatDiagnostic, harmless } from "@c2pml/source";
 import type { Command } from "commander";
 import { diff, type Version } from "../../diff.ts";
-import { disk } from "../../input/input.ts";
 import * as values from "../../settings/values.ts";
 import { userControl } from "../control.ts";
 import { addColor, addExamples, addSettings, MODELING, option, settingsOf, type SettingFlags } from "../flags.ts";
+import { isFromGit, isUnmerged, versionsFromGit } from "../git-driver.ts";
 import { accepted } from "../outcome.ts";
 import { stdout } from "../terminal.ts";
 
@@ -19,24 +19,15 @@ interface DiffFlags extends SettingFlags {
   readonly color?: boolean;
 }
 
-/** `path old-file old-hash old-mode new-file new-hash new-mode`, and for a renamed file its new path and a header. */
-function isFromGit(files: readonly string[]): boolean {
-  return (files.length === 7 || files.length === 9) && [files[3], files[6]].every((mode) => /^(\d{6}|\.)$/.test(mode));
-}
-
 function versionsOf(files: readonly string[], revision: string | undefined): [Version, Version] {
   if (revision !== undefined) return [{ revision, sources: files }, files];
-  if (isFromGit(files)) {
-    // Git's temporary copy goes by the file's own path, so that its headers are found.
-    const version = (path: string, copy: string): Version =>
-      copy === "/dev/null" ? [] : { path, text: disk.header(copy)?.text ?? "" };
-    return [version(files[0], files[1]), version(files[7] ?? files[0], files[4])];
-  }
+  if (isFromGit(files)) return versionsFromGit(files);
   if (files.length !== 2) fail(undefined, "diff takes two files, OLD and NEW, or --git REV and the files to compare");
   return [files[0], files[1]];
 }
 
 async function run(files: string[], flags: DiffFlags): Promise<void> {
+  if (isUnmerged(files) && flags.git === undefined) return stdout.write(harmless(`* Unmerged path ${files[0]}\n`));
   const { harnesses, verify, json, format = "text" } = flags;
   const options = { ...settingsOf(flags), ...userControl(), harnesses, verify };
   const [before, after] = versionsOf(files, flags.git);

@@ -39,7 +39,9 @@ export function addTranslate(program: Command): void {
   const command = program
     .command("translate")
     .summary("write the Promela model of a C program")
-    .description("Write the Promela model of a C program. SPIN can check it alone, and it is the same on every run.")
+    .description(
+      "Write the Promela model of a C program. SPIN can check it alone, and it is the same on every run. C with no main and no harness gives a library, for a driver in Promela to include.",
+    )
     .argument("<files...>", "C files; - is standard input");
   addSettings(command, MODELING)
     .option("-o, --output <file>", "write the model here, not to standard output")
@@ -64,6 +66,7 @@ export function addTranslate(program: Command): void {
   addExamples(
     command,
     "translate counter.c",
+    "translate queue.c -o queue.pml",
     'translate queue.c --harness "EE|DD" -o queue.pml',
     'translate queue.c --harness "EE|DD" -o queue.pml --check',
   );

@@ -5,7 +5,7 @@ import { library } from "./support/product.ts";
 import { has } from "./support/tools.ts";
 import { untruths } from "./support/traces.ts";
 
-const hasHeaders = has("/usr/include/ck_pr.h");
+const hasHeaders = has("/usr/include/ck_pr.h", "/usr/include/x86_64-linux-gnu/urcu.h", "/usr/include/atomic_ops.h");
 const hasSpin = has("spin", "gcc");
 
 async function judge({ sources, options, verdict, kinds, lines }: Case, more: CheckOptions = {}): Promise<void> {

@@ -14,7 +14,7 @@ async function violation(
   return result.violation;
 }
 
-const hasHeaders = has("/usr/include/ck_pr.h");
+const hasHeaders = has("/usr/include/ck_pr.h", "/usr/include/x86_64-linux-gnu/urcu.h", "/usr/include/atomic_ops.h");
 const violated = CASES.filter(
   ({ verdict, sources, options }) => verdict === "violated" && !sources[0].endsWith(".pml") && !options.engine,
 );

@@ -1,6 +1,6 @@
 /** Finds the bundled headers and library. They lie beside this file's folder, in the sources and in the bundle alike. */
 
-import { readFileSync } from "node:fs";
+import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { preprocessFile, type Token } from "@c2pml/preprocessor";
@@ -18,6 +18,19 @@ export function libraryFileOf(name: string): string | undefined {
     files = new Map(Object.entries(index).flatMap(([file, names]) => names.map((name) => [name, file])));
   }
   return files.get(name);
+}
+
+let functions: Set<string> | undefined;
+
+/** Whether the name is that of a function in a bundled header, modelled or not. */
+export function bundledHeadersDeclare(name: string): boolean {
+  functions ??= new Set(
+    readdirSync(BUNDLED_HEADERS, { recursive: true, encoding: "utf8" })
+      .filter((file) => file.endsWith(".h"))
+      .flatMap((file) => readFileSync(join(BUNDLED_HEADERS, file), "utf8").match(/^\w.*/gm) ?? [])
+      .flatMap((line) => line.match(/\w+(?=\()/g) ?? []),
+  );
+  return functions.has(name);
 }
 
 /** The user's macros and directories have no say in the library. */

@@ -74,6 +74,13 @@ describe.each([
   ['asm("xor %%ebx, %%ebx" :);', "inline assembly: '%rbx' is changed, but is neither an operand nor a clobber"],
   ['asm("jmp abort");', "inline assembly: a jump out of the statement, to 'abort', is not supported"],
   ['int n; asm("" : "=x"(n));', "inline assembly: the constraint '=x' is not supported"],
+  ['int f(void) __attribute__((ifunc("two"))); f();', "'f' has the attribute 'ifunc', which is not supported"],
+  [
+    'void f(void) __attribute__((optimize("O2", "wrapv"))), (*p)(void) = f;',
+    "'f' has the attribute 'optimize', which is not supported",
+  ],
+  ["static int n __attribute__((noinit)); n++;", "'n' has the attribute 'noinit', which is not supported"],
+  ['register long top asm("rsp");', "a variable that names the stack pointer or the frame pointer is not supported"],
   ["long buffer[8]; setjmp(buffer);", "'setjmp' is not supported"],
   ["__builtin_frame_address(0);", "'__builtin_frame_address' is not supported"],
   ["int absent(void); absent();", "'absent' is called here, but none of the files defines such a function"],
@@ -89,6 +96,23 @@ describe.each([
   test("is unsupported where it runs", () =>
     expect(ending(inMain(body) + others)).toBe(`unsupported at 2: ${message}`));
   test("is harmless where it does not", () => expect(ending(inMain(`if (0) { ${body} }`) + others)).toBe("exited"));
+});
+
+test.each([
+  ['void (*p)(void) __attribute__((section(".init_array")));', /the section '.init_array' is not supported/],
+  ["typedef int four __attribute__((ext_vector_type(4)));", /the attribute 'ext_vector_type' is not supported/],
+  ['typedef struct s big __attribute__((scalar_storage_order("big-endian")));', /'scalar_storage_order' is not/],
+  ["int a __attribute__((aligned(64))), b __attribute__((copy(a)));", /the attribute 'copy' is not supported/],
+  ["int *p __attribute__((mode(SI)));", /this machine mode is not supported/],
+  ['register long n asm("r12"); __attribute__((constructor)) void f(void) { n++; }', /global register variable 'n'/],
+  ["union __attribute__((transparent_union)) u { int *p; }; void f(union u it) { f((long *)8); }", /no member of/],
+])("%s is refused", (text, message) => expect(ending(text + inMain(""))).toMatch(message));
+
+test("a definition is weak if an earlier declaration or a pragma says so, and a label names it in other files", () => {
+  const weak =
+    "int f(void) __attribute__((weak)); int f(void) { return 0; }\n#pragma weak g\nint g(void) { return 0; }";
+  const strong = 'int f(void) { return 1; } int other(void) asm("g"); int other(void) { return 2; }';
+  expect(ending([weak + inMain("assert(f() + g() == 3);"), strong])).toBe("exited");
 });
 
 test("a nested function makes only the function around it unsupported", () => {

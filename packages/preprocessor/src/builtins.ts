@@ -21,8 +21,8 @@ const attributes = words(`
   access alias aligned alloc_align alloc_size always_inline artificial assume_aligned cleanup cold const constructor
   deprecated destructor error fallthrough flatten format format_arg gnu_inline hot leaf malloc may_alias mode
   no_instrument_function no_sanitize(?:_address|_thread|_undefined)? noclone noinline noipa nonnull nonstring noreturn
-  nothrow optimize packed pure returns_nonnull returns_twice section sentinel target tls_model unused used visibility
-  warn_unused_result warning weak`);
+  nothrow optimize packed pure returns_nonnull returns_twice section sentinel target tls_model transparent_union unused
+  used visibility warn_unused_result warning weak weakref`);
 const standardAttributes = words("deprecated fallthrough maybe_unused nodiscard noreturn");
 const features = words("c_alignas c_alignof c_atomic c_generic_selections c_static_assert c_thread_local");
 const builtinFunctions = words(String.raw`

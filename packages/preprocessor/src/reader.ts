@@ -229,6 +229,9 @@ export class Reader {
         break;
       case "pack":
         return this.options.language === "c" ? [{ ...name, text: "__c2pml_pragma_pack" }, ...rest] : [];
+      case "weak":
+        if (this.options.language !== "c") break;
+        return [{ ...name, text: "__c2pml_pragma_weak" }, ...rest, { ...name, kind: "punctuator", text: ";" }];
       case "push_macro":
       case "pop_macro":
         this.saveOrRestore(name.text === "push_macro", stringIn(rest, name.span));

@@ -1,4 +1,4 @@
-/* Of the x86 intrinsics, those that concern concurrency. There are no vector types. */
+/* Of the x86 intrinsics, those that concern concurrency. Vectors can be declared, and no more. */
 #pragma once
 #include "stdlib.h"
 #define _MM_HINT_NTA 0
@@ -12,4 +12,8 @@
 #define _mm_sfence() __atomic_thread_fence(__ATOMIC_RELEASE)
 #define _mm_malloc(size, alignment) aligned_alloc(alignment, size)
 #define _mm_free(block) free(block)
+typedef float __m128 __attribute__((vector_size(16)));
+typedef double __m128d __attribute__((vector_size(16)));
+typedef long long __m128i __attribute__((vector_size(16)));
+
 unsigned long long __rdtsc(void);

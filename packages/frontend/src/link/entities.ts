@@ -1,10 +1,9 @@
 /** Declarations of functions and static objects in; bindings, and definitions for the linker, out. */
 
-import { fail, placeOf, type Span } from "@c2pml/source";
+import { fail, placeOf, type SourceFile, type Span } from "@c2pml/source";
 import { bind, type Context } from "../lower/context.ts";
 import { adjustParameter } from "../lower/declarators.ts";
 import { flatten } from "../lower/initializers.ts";
-import { stringText } from "../lower/literals.ts";
 import { checkObjectType } from "../lower/objects.ts";
 import { hasAttribute, requestedAlignment, resolveTypeName } from "../lower/specifiers.ts";
 import { parseBody } from "../syntax/parse.ts";
@@ -13,6 +12,7 @@ import { compatible, hasVariableSize, isComplete, sizeOf, spell } from "../types
 import type { FunctionType, Type } from "../types/types.ts";
 import type { Definition, Entity, FunctionDefinition, ObjectDefinition } from "./linker.ts";
 import { globalOf } from "./references.ts";
+import { checkAttributes, textOf } from "./symbols.ts";
 
 export interface Declared {
   readonly name: string;
@@ -29,8 +29,13 @@ export function declareEntity(cx: Context, declared: Declared): void {
   const earlier = cx.scope.names.get(name);
   if (earlier && earlier.kind !== "entity") fail(span, `'${name}' is declared twice`);
   const newlyInternal = storage === "static" && !cx.function && (!earlier || cx.linker.isExternal(earlier.entity));
-  const entity = newlyInternal ? { name, attributes: [] } : cx.linker.entity(cx.unit, name);
+  const entity = newlyInternal ? { name, attributes: [] } : labelled(cx, declared);
+  checkAttributes(cx, attributes);
   entity.attributes.push(...attributes);
+  if (storage === "automatic" && hasAttribute(attributes, "asm")) entity.attributes.push({ name: "register", span });
+  if (hasAttribute(attributes, "weakref")) entity.attributes.push({ name: "weak", span });
+  if (hasAttribute(attributes, "weak")) cx.unit.weakNames.add(name);
+  entity.inCLibrary ||= isGlibcHeader(span.file);
 
   const outer = earlier ?? cx.unit.scope.names.get(name);
   const known = outer?.kind === "entity" ? outer.type : undefined;
@@ -42,8 +47,8 @@ export function declareEntity(cx: Context, declared: Declared): void {
   const binding = { kind: "entity" as const, type, entity, position: earlier?.position ?? cx.position };
   cx.scope.names.set(name, binding);
 
-  const alias = attributes.find(({ name }) => name === "alias")?.argument;
-  if (alias?.kind === "string") entity.alias = cx.linker.entity(cx.unit, stringText(alias.parts, alias.span));
+  const alias = textOf(attributes, "alias", "weakref");
+  if (alias) cx.unit.aliases.push([entity, alias]);
   else if (declared.type.kind === "function") {
     if (declarator.initializer) fail(span, "a function cannot have an initializer");
     if (declaration.body) define(cx, entity, functionDefinition(cx, declared, declaration.body));
@@ -57,6 +62,23 @@ export function declareEntity(cx: Context, declared: Declared): void {
   if (entity.definition?.kind === "object") entity.definition.aligned = requestedAlignment(cx, entity.attributes);
 }
 
+/** `int f(void) asm("g");` declares the symbol `g`. */
+function labelled({ linker, unit }: Context, { name, attributes, declaration }: Declared): Entity {
+  const entity = linker.entity(unit, name);
+  const label = declaration.specifiers.storage === "automatic" ? undefined : textOf(attributes, "asm");
+  if (!label || label === entity.name || !linker.isExternal(entity) || entity.definition?.cx.unit === unit)
+    return entity;
+  return Object.assign(linker.external(unit, label), { declaredAs: name });
+}
+
+const glibcHeaders = new WeakMap<SourceFile, boolean>();
+
+function isGlibcHeader(file: SourceFile): boolean {
+  if (!glibcHeaders.has(file))
+    glibcHeaders.set(file, /^\/usr\/include\//.test(file.path) && file.text.includes("part of the GNU C Library"));
+  return glibcHeaders.get(file)!;
+}
+
 function saysAll(type: Type): boolean {
   return type.kind === "function" ? type.prototyped : isComplete(type);
 }
@@ -64,7 +86,8 @@ function saysAll(type: Type): boolean {
 export function declareStaticLocal(cx: Context, declared: Declared): void {
   const { name, span, type } = declared;
   if (hasVariableSize(type)) fail(span, "a static array cannot have a variable length");
-  const entity: Entity = { name, attributes: [] };
+  checkAttributes(cx, declared.attributes);
+  const entity: Entity = { name, attributes: [...declared.attributes] };
   const binding = { kind: "entity" as const, type, entity, position: cx.position };
   bind(cx, name, binding, span);
   const definition = (entity.definition = objectDefinition({ ...cx }, declared));
@@ -80,13 +103,13 @@ function objectDefinition(
 ): ObjectDefinition {
   const flat = declarator.initializer && flatten(cx, type, declarator.initializer);
   const storage = declaration.specifiers.threadLocal ? "thread" : "static";
-  const yields = !flat || hasAttribute(attributes, "weak");
+  const yields = !flat || cx.unit.weakNames.has(name);
   const aligned = requestedAlignment(cx, attributes);
   return { kind: "object", name, span, cx, type: flat?.type ?? type, flat, storage, yields, aligned };
 }
 
 function functionDefinition(cx: Context, declared: Declared, body: Body): FunctionDefinition {
-  const { name, span, declarator, declaration, attributes } = declared;
+  const { name, span, declarator, declaration } = declared;
   const list = declarator.derivations.at(-1);
   if (list?.kind !== "function") fail(span, `the definition of '${name}' needs a list of parameters`);
   let type = declared.type as FunctionType;
@@ -96,7 +119,7 @@ function functionDefinition(cx: Context, declared: Declared, body: Body): Functi
     type = { ...type, parameters: parameters.map((parameter) => adjustParameter(resolveTypeName(cx, parameter))) };
   }
   const names = parameters.map(({ declarator }) => declarator.name);
-  const yields = declaration.specifiers.inline || hasAttribute(attributes, "weak");
+  const yields = declaration.specifiers.inline || cx.unit.weakNames.has(name);
   return {
     kind: "function",
     name,

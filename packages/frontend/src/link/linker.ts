@@ -23,6 +23,7 @@ import type { FunctionType, Type } from "../types/types.ts";
 import { Padding } from "./padding.ts";
 import { PREDECLARED_TYPES, predeclaredScope } from "./predeclared.ts";
 import { Strings } from "./strings.ts";
+import { aliased, libraryNameOf } from "./symbols.ts";
 
 /** One preprocessed file. */
 export interface Unit {
@@ -32,6 +33,10 @@ export interface Unit {
   readonly dialect?: Dialect;
   /** The names that a bundled header has declared. */
   readonly bundledNames: Set<string>;
+  /** The names that it has declared weak so far, and those that a pragma does. */
+  readonly weakNames: Set<string>;
+  /** Each with the name of its target, which may be declared later. */
+  readonly aliases: [Entity, string][];
   /** All that it may refer to has been declared, so a name without a definition will stay so. */
   linked: boolean;
 }
@@ -42,6 +47,10 @@ export interface Entity {
   definition?: Definition;
   /** The entity that it is another name for. */
   alias?: Entity;
+  /** Its name in C, where an assembler label has given the symbol another. */
+  declaredAs?: string;
+  /** One of glibc's own headers declares it. */
+  inCLibrary?: boolean;
   /** Stands in for a function that has no definition, where its address is taken. */
   forwarder?: FunctionDefinition;
 }
@@ -98,16 +107,24 @@ export class Linker {
   /** Declares all that a file declares. Bodies and initializers wait until they are needed. */
   addFile(tokens: readonly Token[], library: boolean, dialect?: Dialect): Unit {
     const syntax = parseFile(tokens, PREDECLARED_TYPES, hintFor);
-    const unit = {
+    const unit: Unit = {
       syntax,
       scope: new Scope(predeclaredScope()),
       library,
       dialect,
       bundledNames: new Set<string>(),
+      weakNames: new Set(syntax.weak.keys()),
+      aliases: [],
       linked: false,
     };
     for (const [position, declaration] of syntax.declarations.entries())
       lowerDeclaration(this.contextAt(unit, position, "constant", declaration.span), declaration);
+    for (const [entity, target] of unit.aliases) entity.alias = this.entity(unit, target);
+    for (const [name, { span, target }] of syntax.weak) {
+      const entity = this.entity(unit, name);
+      entity.attributes.push({ name: "weak", span });
+      if (target) entity.alias = this.entity(unit, target);
+    }
     return unit;
   }
 
@@ -118,7 +135,10 @@ export class Linker {
   /** What the name means in the file where no block hides it, declared or not. */
   entity(unit: Unit, name: string): Entity {
     const binding = unit.scope.names.get(name);
-    if (binding?.kind === "entity") return binding.entity;
+    return binding?.kind === "entity" ? binding.entity : this.external(unit, name);
+  }
+
+  external(unit: Unit, name: string): Entity {
     const entities = unit.library ? this.libraryEntities : this.programEntities;
     if (!entities.has(name)) entities.set(name, { name, attributes: [] });
     return entities.get(name)!;
@@ -128,12 +148,13 @@ export class Linker {
     return [this.programEntities, this.libraryEntities].some((entities) => entities.get(entity.name) === entity);
   }
 
-  resolve({ definition, alias, name }: Entity): Definition | undefined {
-    return definition ?? alias?.definition ?? this.fromLibrary(name);
+  resolve(entity: Entity): Definition | undefined {
+    return aliased(entity).definition ?? this.fromLibrary(libraryNameOf(entity));
   }
 
   fromProgram(name: string): Definition | undefined {
-    return this.programEntities.get(name)?.definition;
+    const entity = this.programEntities.get(name);
+    return entity && aliased(entity).definition;
   }
 
   fromLibrary(name: string): Definition | undefined {

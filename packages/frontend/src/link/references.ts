@@ -11,6 +11,7 @@ import { newName, type Expression, type TypeName } from "../syntax/tree.ts";
 import {
   arrayOf,
   isScalar,
+  passedAs,
   pointerTo,
   sizeOf,
   unqualified,
@@ -19,6 +20,7 @@ import {
   type Type,
 } from "../types/types.ts";
 import type { Entity, FunctionDefinition, Linker, ObjectDefinition } from "./linker.ts";
+import { isProvided, libraryNameOf, refusalOf } from "./symbols.ts";
 import { traitsOf } from "./traits.ts";
 
 export function entityPlace(cx: Context, entity: Entity, type: Type, span: Span): MemoryPlace {
@@ -30,14 +32,17 @@ export function entityPlace(cx: Context, entity: Entity, type: Type, span: Span)
 }
 
 function addressOf(cx: Context, entity: Entity, type: Type, span: Span): ir.Expression {
+  const refusal = refusalOf(entity);
+  if (refusal) return unsupported(cx, span, refusal, pointerTo(type)).expression;
   const definition = cx.linker.resolve(entity);
   if (definition?.kind === "object" && type.kind !== "function") return ir.addressOf(globalOf(cx, definition, span));
-  if (!definition && hasAttribute(entity.attributes, "weak")) return ir.constant(0, cx.linker.types.pointerTo(type));
+  if (!definition && hasAttribute(entity.attributes, "weak") && !isProvided(entity))
+    return ir.constant(0, cx.linker.types.pointerTo(type));
   if (type.kind !== "function")
     return unsupported(cx, span, `'${entity.name}' is used here, but none of the files defines it`, pointerTo(type))
       .expression;
   const callee =
-    definition?.kind === "function" ? definition : (entity.forwarder ??= forwarder(cx, entity.name, type, span));
+    definition?.kind === "function" ? definition : (entity.forwarder ??= forwarder(cx, entity, type, span));
   return ir.procedureAddress(procedureOf(cx.linker, callee));
 }
 
@@ -94,7 +99,7 @@ export function procedureOf({ types, definitions }: Linker, definition: Function
   if (definition.procedure) return definition.procedure;
   const { name, span, type, synthetic, cx } = definition;
   const parameters = definition.parameters.map(({ declarator: { name } }, index): ir.Local => {
-    return { name: name.text ?? "unused", type: types.scalar(type.parameters[index]), temporary: !name.text };
+    return { name: name.text ?? "unused", type: types.scalar(passedAs(type.parameters[index])), temporary: !name.text };
   });
   if (type.result.kind === "record") parameters.unshift(ir.temporary(types.scalar(type.result), "result"));
   if (type.variadic) parameters.push(ir.temporary(ir.VOID_POINTER, "arguments"));
@@ -118,7 +123,8 @@ export function procedureOf({ types, definitions }: Linker, definition: Function
  * A function that passes its arguments on to `name`, which has no definition. That gives a builtin such as `free` an
  * address, and makes any other an error only where it is called.
  */
-function forwarder(outer: Context, name: string, type: FunctionType, span: Span): FunctionDefinition {
+function forwarder(outer: Context, entity: Entity, type: FunctionType, span: Span): FunctionDefinition {
+  const name = libraryNameOf(entity);
   const names = type.parameters.map((_, index) => `argument${index + 1}`);
   const parameters = names.map((text): TypeName => ({
     specifiers: { span, qualifiers: 0, keywords: [], attributes: [] },
@@ -128,7 +134,7 @@ function forwarder(outer: Context, name: string, type: FunctionType, span: Span)
   const value: Expression = { kind: "call", span, callee: mention(name), arguments: names.map(mention) };
   const block = { kind: "block", span, items: [{ kind: "return", span, value }] } as const;
   const scope = new Scope(outer.unit.scope);
-  scope.names.set(name, { kind: "entity", type, entity: outer.linker.entity(outer.unit, name), position: 0 });
+  scope.names.set(name, { kind: "entity", type, entity, position: 0 });
   const cx = { ...outer, scope };
   return {
     kind: "function",

@@ -4,8 +4,9 @@ import { fail, type Span } from "@c2pml/source";
 import { functionBuiltin, specialForm } from "../builtins/index.ts";
 import { namedStream } from "../builtins/printing.ts";
 import type { FunctionDefinition } from "../link/linker.ts";
+import { aliased, libraryNameOf, refusalOf } from "../link/symbols.ts";
 import type { Expression, ExpressionOf } from "../syntax/tree.ts";
-import { INT, VOID_POINTER, isScalar, spell } from "../types/types.ts";
+import { INT, VOID_POINTER, isScalar, passedAs, spell } from "../types/types.ts";
 import type { FunctionType, Type } from "../types/types.ts";
 import { callDefinition, emitCall } from "./calls.ts";
 import { standIn, unsupported } from "./context.ts";
@@ -13,6 +14,8 @@ import type { Context, Place, Value } from "./context.ts";
 import { convert, promote } from "./conversions.ts";
 import { lowerValue } from "./expressions.ts";
 import { accessed } from "./places.ts";
+import { chosen } from "./selection.ts";
+import { convertArgument } from "./transparent-unions.ts";
 
 export function lowerCall(cx: Context, node: ExpressionOf<"call">, used: boolean): Place | Value {
   const outer = cx.measured;
@@ -24,7 +27,8 @@ export function lowerCall(cx: Context, node: ExpressionOf<"call">, used: boolean
 }
 
 function dispatch(cx: Context, node: ExpressionOf<"call">, used: boolean): Place | Value {
-  const { callee, span } = node;
+  const { span } = node;
+  const callee = chosen(cx, node.callee);
   const binding = callee.kind === "name" ? cx.scope.lookUp(callee.name) : undefined;
   if (callee.kind === "name" && (!binding || (binding.kind === "entity" && binding.type.kind === "function")))
     return callByName(cx, node, callee.name, binding?.type as FunctionType | undefined, used);
@@ -66,19 +70,23 @@ function checkCount(type: FunctionType, { arguments: given, span }: ExpressionOf
 function callByName(
   cx: Context,
   node: ExpressionOf<"call">,
-  written: string,
+  spelled: string,
   declared: FunctionType | undefined,
   used: boolean,
 ): Place | Value {
   const { span } = node;
+  const binding = cx.scope.lookUp(spelled);
+  const entity = binding?.kind === "entity" ? binding.entity : cx.linker.entity(cx.unit, spelled);
+  const refusal = refusalOf(entity);
+  if (refusal) return unsupported(cx, span, refusal, declared?.result ?? INT);
+  const written = libraryNameOf(entity);
   const name = written.replace(/^__builtin_/, "");
-  const entity = cx.linker.entity(cx.unit, written);
   // SV-COMP programs define `reach_error` themselves, and the call is still where the error is.
-  const own = entity.definition !== undefined && written !== "reach_error";
+  const own = aliased(entity).definition !== undefined && written !== "reach_error";
   const form = !own && specialForm(written);
   if (form) return form(cx, node);
 
-  if (declared) checkCount(declared, node, `'${written}'`);
+  if (declared) checkCount(declared, node, `'${spelled}'`);
   const builtin = own ? undefined : (functionBuiltin(written) ?? functionBuiltin(name));
   const nodes = node.arguments.map((argument, index) =>
     index === 0 && !own && USES_FIRST.test(name) ? accessed(argument) : argument,
@@ -128,12 +136,12 @@ function callDeclared(
 ): Value {
   const { type, name } = definition;
   const seen = declared?.prototyped ? declared.parameters : [];
-  const passed = values.map((value, index) => (seen[index] ? convert(cx, value, seen[index], span) : value));
+  const passed = values.map((value, index) => (seen[index] ? convertArgument(cx, value, seen[index], span) : value));
   const agree = (from: Type | undefined, to: Type): boolean =>
     from !== undefined && (isScalar(from) ? isScalar(to) : cx.linker.types.of(from) === cx.linker.types.of(to));
   const results =
     !declared || [declared.result.kind, type.result.kind].includes("void") || agree(type.result, declared.result);
-  if (results && type.parameters.every((parameter, index) => agree(passed[index]?.type, parameter)))
+  if (results && type.parameters.every((parameter, index) => agree(passed[index]?.type, passedAs(parameter))))
     return asDeclared(cx, callDefinition(cx, definition, passed, span), declared, span);
   return unsupported(cx, span, `this call does not match the definition of '${name}'`, declared?.result ?? type.result);
 }

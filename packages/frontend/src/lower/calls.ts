@@ -16,8 +16,9 @@ import { copyOf } from "./access.ts";
 import { temporaryObject } from "./aggregates.ts";
 import { NOTHING, refuseFloating, valueOf } from "./context.ts";
 import type { Context, Value } from "./context.ts";
-import { convert, promote } from "./conversions.ts";
+import { promote } from "./conversions.ts";
 import { displaced } from "./operators.ts";
+import { convertArgument } from "./transparent-unions.ts";
 
 export function callDefinition(
   cx: Context,
@@ -35,7 +36,9 @@ export function emitCall(
   values: readonly Value[],
   span: Span,
 ): Value {
-  const passed = type.parameters.map((parameter, index) => pass(cx, convert(cx, values[index], parameter, span), span));
+  const passed = type.parameters.map((parameter, index) =>
+    pass(cx, convertArgument(cx, values[index], parameter, span), span),
+  );
   if (type.variadic) passed.push(passVariadic(cx, values.slice(passed.length), span));
   const result = unqualified(type.result);
   const call = { kind: "call", site: cx.code.site(span), callee } as const;

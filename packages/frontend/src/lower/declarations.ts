@@ -6,12 +6,14 @@
 import * as ir from "@c2pml/ir";
 import { fail } from "@c2pml/source";
 import { declareEntity, declareStaticLocal, type Declared } from "../link/entities.ts";
+import { textOf } from "../link/symbols.ts";
 import type { Declaration, Declarator, Expression, Name } from "../syntax/tree.ts";
 import {
   decayed,
   hasVariableSize,
   isScalar,
   isVariablyModified,
+  passedAs,
   pointerTo,
   qualified,
   type Type,
@@ -29,7 +31,8 @@ import { initializeStack } from "./initialization.ts";
 import { flatten } from "./initializers.ts";
 import { freeing } from "./lifetimes.ts";
 import { checkObjectType, isFixed } from "./objects.ts";
-import { checkAssertion, requestedAlignment, resolveSpecifiers } from "./specifiers.ts";
+import { checkAssertion, hasAttribute, requestedAlignment, resolveSpecifiers } from "./specifiers.ts";
+import { makeTransparent } from "./transparent-unions.ts";
 
 export function lowerDeclaration(cx: Context, declaration: Declaration): void {
   const { specifiers } = declaration;
@@ -60,6 +63,7 @@ function deducedType(cx: Context, { specifiers }: Declaration, { initializer }: 
 function defineType(cx: Context, { name, span, type, attributes, declarator }: Declared): void {
   if (declarator.initializer) fail(span, "a typedef cannot have an initializer");
   if (type.kind === "record") type.record.name ??= name;
+  if (hasAttribute(attributes, "transparent_union")) makeTransparent(type);
   if (cx.scope.names.get(name)?.kind === "typedef") cx.scope.names.delete(name);
   const alignment = requestedAlignment(cx, attributes);
   bind(cx, name, { kind: "typedef", type: alignment ? { ...type, alignment } : type }, span);
@@ -68,6 +72,8 @@ function defineType(cx: Context, { name, span, type, attributes, declarator }: D
 function defineAutomatic(cx: Context, declared: Declared): void {
   const { name, span, type, attributes, declarator, declaration } = declared;
   if (declaration.specifiers.threadLocal) fail(span, "a thread-local variable in a function must be static");
+  if (/^%?[er][sb]p$/.test(textOf(attributes, "asm") ?? ""))
+    unsupported(cx, span, "a variable that names the stack pointer or the frame pointer is not supported");
   const cleanup = attributes.find((attribute) => attribute.name === "cleanup")?.argument;
   if (isScalar(type) && !declarator.name.addressTaken && !cleanup) return defineLocal(cx, declared);
   const place = hasVariableSize(type) ? defineVariableArray(cx, declared) : defineStackObject(cx, declared);
@@ -143,12 +149,13 @@ function scheduleCleanup(cx: Context, { type, address }: MemoryPlace, callee: Ex
 export function defineParameter(cx: Context, { text, span, addressTaken }: Name, type: Type, local: ir.Local): void {
   if (!text) return;
   let place: Place = { kind: "local", type, local };
-  if (type.kind === "record") place = memoryAt(type, { address: ir.variable(local), text });
-  else if (addressTaken) {
+  const passed = passedAs(type);
+  if (passed.kind === "record") place = memoryAt(type, { address: ir.variable(local), text });
+  else if (addressTaken || passed !== type) {
     const object = stackObject(cx, type, span, text);
     cx.code.lifetimes.add(object, false);
     place = memoryAt(type, { address: ir.variable(object.target), text });
-    write(cx, place, valueOf(decayed(type), ir.variable(local)), span, "plain");
+    write(cx, { ...place, type: passed }, valueOf(decayed(passed), ir.variable(local)), span, "plain");
   }
   bind(cx, text, place, span);
 }

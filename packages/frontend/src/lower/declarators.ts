@@ -17,6 +17,7 @@ import {
   type ArrayType,
   type Type,
 } from "../types/types.ts";
+import { Unsupported } from "../unsupported.ts";
 import { Scope, scratch, type Context } from "./context.ts";
 import { convert } from "./conversions.ts";
 import { LENGTH, constantOf, integerConstant, lowerValue, pureValue } from "./expressions.ts";
@@ -26,9 +27,11 @@ export const LARGEST_TYPE = 2 ** 48;
 
 export function deriveType(cx: Context, base: Type, { name, derivations }: Declarator, specifiers: Specifiers): Type {
   let type = base;
-  for (const attribute of specifiers.attributes) type = resized(cx, type, attribute);
-  for (const attribute of name.attributes) type = resized(cx, type, attribute);
+  const attributes = [...specifiers.attributes, ...name.attributes];
+  // A mode is that of what is declared. The others change the base type.
+  for (const attribute of attributes) if (attribute.name !== "mode") type = resized(cx, type, attribute);
   for (const derivation of derivations) type = derive(cx, type, derivation, name.span);
+  for (const attribute of attributes) if (attribute.name === "mode") type = resized(cx, type, attribute);
   return type;
 }
 
@@ -43,15 +46,40 @@ const MODE_BITS: Readonly<Record<string, number>> = {
   TI: 128,
 };
 
-function resized(cx: Context, type: Type, { name, argument, span }: Attribute): Type {
+const FLOATING_MODES: Readonly<Record<string, number>> = {
+  HF: 2,
+  SF: 4,
+  DF: 8,
+  XF: 16,
+  TF: 16,
+  SC: 8,
+  DC: 16,
+  XC: 32,
+  TC: 32,
+};
+
+function modeOf(argument: Expression | undefined): string {
+  return argument?.kind === "name" ? argument.name.replaceAll("__", "") : "";
+}
+
+/** The type as an attribute changes it. */
+export function resized(cx: Context, type: Type, { name, argument, span }: Attribute): Type {
+  if (name === "scalar_storage_order") throw new Unsupported(span, `the attribute '${name}' is not supported`);
   if (name === "vector_size" && argument)
     return floating(
       `vector of ${spell(type)}`,
       Math.max(1, Number(integerConstant(cx, argument, "the size of a vector"))),
     );
-  if (name !== "mode" || type.kind !== "integer") return type;
-  const bits = argument?.kind === "name" ? MODE_BITS[argument.name.replaceAll("__", "")] : undefined;
-  if (typeof bits !== "number") fail(span, "this machine mode is not supported");
+  if (name !== "mode") return type;
+  // Values of such a type are refused where they are used. glibc declares its widest complex type so.
+  if (type.kind === "floating")
+    return floating(
+      `${spell(type)} in another mode`,
+      FLOATING_MODES[modeOf(argument)] ?? fail(span, "this machine mode is not supported"),
+    );
+  const bits = MODE_BITS[modeOf(argument)];
+  if (type.kind === "pointer" && bits === 64) return type;
+  if (typeof bits !== "number" || type.kind !== "integer") fail(span, "this machine mode is not supported");
   return qualified(integerOfSize(bits, type.core.signed), type.qualifiers);
 }
 

@@ -3,16 +3,7 @@
 import * as ir from "@c2pml/ir";
 import { fail } from "@c2pml/source";
 import { VOLATILE, type Expression, type ExpressionOf } from "../syntax/tree.ts";
-import {
-  INT,
-  UNSIGNED_LONG,
-  VOID_POINTER,
-  compatible,
-  decayed,
-  sizeExpression,
-  spell,
-  unqualified,
-} from "../types/types.ts";
+import { INT, UNSIGNED_LONG, VOID_POINTER, compatible, sizeExpression, unqualified } from "../types/types.ts";
 import { memoryAt, write } from "./access.ts";
 import { temporaryObject } from "./aggregates.ts";
 import { lowerAssignment, lowerUpdate } from "./assignments.ts";
@@ -26,6 +17,7 @@ import { alignmentOfOperand, discard, lowerValue, measurable, typeOf } from "./e
 import { characterValue, numberValue, stringLiteral } from "./literals.ts";
 import { applyBinary, applyUnary } from "./operators.ts";
 import { lowerAddress, lowerDereference, lowerMember, lowerName, lowerSubscript, stringPlace } from "./places.ts";
+import { selected } from "./selection.ts";
 import { resolveTypeName } from "./specifiers.ts";
 import { lowerStatementExpression } from "./statements.ts";
 
@@ -146,14 +138,6 @@ function lowerCast(cx: Context, { type: name, operand, span }: ExpressionOf<"cas
   const address = temporaryObject(cx, type, span);
   write(cx, memoryAt(member.type, { address, text: "(temporary)" }), value, span);
   return valueOf(type, address);
-}
-
-function selected(cx: Context, { subject, choices, span }: ExpressionOf<"generic">): Expression {
-  const type = decayed(typeOf(cx, subject));
-  const choice =
-    choices.find((choice) => choice.type && compatible(resolveTypeName(cx, choice.type), type)) ??
-    choices.find((choice) => !choice.type);
-  return choice?.value ?? fail(span, `_Generic has no choice for '${spell(type)}'`);
 }
 
 /** A label's address is its number among those of the function, from 1. */

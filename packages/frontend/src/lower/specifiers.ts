@@ -33,8 +33,9 @@ import {
 } from "../types/types.ts";
 import { Unsupported } from "../unsupported.ts";
 import { integerValue, type Context, type Scope } from "./context.ts";
-import { LARGEST_TYPE, deriveType } from "./declarators.ts";
+import { LARGEST_TYPE, deriveType, resized } from "./declarators.ts";
 import { alignmentOfOperand, integerConstant, typeOf } from "./expressions.ts";
+import { makeTransparent } from "./transparent-unions.ts";
 
 const MOST_MEMBERS = 100_000;
 
@@ -146,6 +147,7 @@ function recordType(cx: Context, specifier: RecordSpecifier, earlier: RecordType
   if (union) for (const member of declared) cx.linker.padding.expose(member.type);
   if (type.record.layout && type !== earlier) fail(span, `'${kind} ${tag}' is defined twice`);
   type.record.layout = layOut(declared, union, requestedAlignment(cx, attributes), specifier.pack);
+  if (hasAttribute(attributes, "transparent_union")) makeTransparent(type);
   if (sizeOf(type) > LARGEST_TYPE || type.record.layout.memberCount > MOST_MEMBERS)
     fail(span, `'${spell(type)}' is too large`);
   return type;
@@ -199,7 +201,9 @@ function enumType(cx: Context, { tag, enumerators, underlying, attributes, span 
   }
   const signed = values.some((value) => value < 0n);
   const packed = hasAttribute(attributes, "packed") || (cx.unit.dialect?.shortEnums && !span.file.bundled);
-  const type = fixed ?? holding(values, packed ? 1 : INT.rank, signed);
+  const natural = fixed ?? holding(values, packed ? 1 : INT.rank, signed);
+  const type = attributes.reduce<Type>((sized, attribute) => resized(cx, sized, attribute), natural);
+  if (type.kind !== "integer") fail(span, "an enum needs an integer type");
   enumerators.forEach(({ name }, index) => define(name, values[index], () => type));
   if (tag) cx.scope.tags.set(tag, type);
   return type;

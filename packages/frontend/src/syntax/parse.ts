@@ -3,7 +3,7 @@
 import type { Token } from "@c2pml/preprocessor";
 import { ASM_WORDS } from "./keywords.ts";
 import { parsePieces } from "./pieces.ts";
-import { withoutPragmas } from "./pragmas.ts";
+import { withoutPragmas, type WeakNames } from "./pragmas.ts";
 import { readDeclaration, readItems } from "./read.ts";
 import { declaration, typeName } from "./repair-declarations.ts";
 import { expression, expressionAside } from "./repair-expressions.ts";
@@ -12,6 +12,7 @@ import { Stream, type FileSyntax, type Grammar } from "./stream.ts";
 import type { Body, Declaration, Expression, Name, StatementOf } from "./tree.ts";
 
 export interface ParsedFile extends FileSyntax {
+  readonly weak: WeakNames;
   readonly declarations: readonly Declaration[];
   /** Its identifiers, but for those of functions that it only declares or defines. */
   readonly used: ReadonlySet<string>;
@@ -32,7 +33,7 @@ export function parseFile(
   predefinedTypes: Iterable<string>,
   hintFor: FileSyntax["hintFor"],
 ): ParsedFile {
-  const { tokens, packs } = withoutPragmas(preprocessed);
+  const { tokens, packs, weak } = withoutPragmas(preprocessed);
   const file: FileSyntax = { names: new Map([...predefinedTypes].map((name) => [name, "type"])), packs, hintFor };
   const stream = new Stream(GRAMMAR, tokens, file);
   while (!stream.done) {
@@ -40,7 +41,7 @@ export function parseFile(
     if (ASM_WORDS.has(stream.text) && stream.next()) stream.skipGroup("(", ")");
     else if (!stream.accept(";")) declaration(stream, "file");
   }
-  return { ...file, declarations: parsePieces(stream.pieces).map(readDeclaration), used: usedIn(tokens) };
+  return { ...file, weak, declarations: parsePieces(stream.pieces).map(readDeclaration), used: usedIn(tokens) };
 }
 
 function usedIn(tokens: readonly Token[]): Set<string> {

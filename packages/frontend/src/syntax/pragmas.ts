@@ -1,9 +1,13 @@
-/** Takes out the tokens that may stand anywhere: `__extension__`, and `#pragma pack`, whose effect it records. */
+/** Takes out the tokens that may stand anywhere: `__extension__`, `#pragma pack` and `#pragma weak`, whose effects it records. */
 
 import type { Token } from "@c2pml/preprocessor";
-import { fail, pace } from "@c2pml/source";
+import { fail, pace, type Span } from "@c2pml/source";
 
-export function withoutPragmas(all: readonly Token[]): { tokens: Token[]; packs: Map<Token, number> } {
+/** The names that are weak, each with what it is an alias of, if anything. */
+export type WeakNames = Map<string, { readonly span: Span; readonly target?: string }>;
+
+export function withoutPragmas(all: readonly Token[]): { tokens: Token[]; packs: Map<Token, number>; weak: WeakNames } {
+  const weak: WeakNames = new Map();
   const tokens: Token[] = [];
   const packs = new Map<Token, number>();
   const saved: { pack: number; name?: string }[] = [];
@@ -29,6 +33,11 @@ export function withoutPragmas(all: readonly Token[]): { tokens: Token[]; packs:
       const start = index + 1;
       while (index < all.length && all[index].text !== ")") index++;
       obey(all.slice(start, index));
+    } else if (token.text === "__c2pml_pragma_weak") {
+      const start = index + 1;
+      while (index < all.length && all[index].text !== ";") index++;
+      const [name, , target] = all.slice(start, index);
+      if (name) weak.set(name.text, { span: name.span, target: target?.text });
     } else if (pack && (token.text === "struct" || token.text === "union")) {
       // A macro may give the same token object more than once.
       const copy = { ...token };
@@ -36,5 +45,5 @@ export function withoutPragmas(all: readonly Token[]): { tokens: Token[]; packs:
       tokens.push(copy);
     } else if (token.text !== "__extension__") tokens.push(token);
   }
-  return { tokens, packs };
+  return { tokens, packs, weak };
 }

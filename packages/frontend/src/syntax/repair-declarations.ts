@@ -94,7 +94,12 @@ type Naming = "required" | "optional" | "none";
 function declarator(stream: Stream, naming: Naming): Name {
   const name = newName({ span: stream.peek().span });
   declaratorPart(stream, name, naming);
-  if (ASM_WORDS.has(stream.text) && stream.next()) stream.skipGroup("(", ")");
+  if (ASM_WORDS.has(stream.text)) {
+    const { span } = stream.next();
+    stream.expect("(");
+    name.attributes.push({ name: "asm", span, argument: { kind: "string", span, parts: strings(stream) } });
+    stream.expect(")");
+  }
   attributes(stream, name.attributes);
   return name;
 }

@@ -185,7 +185,7 @@ export interface Enumerator {
   readonly value?: Expression;
 }
 
-/** Only those that change behaviour or layout are kept. `_Alignas` is `aligned`. */
+/** Only those that change behaviour or layout are kept. `_Alignas` is `aligned`, and an assembler label is `asm`. */
 export interface Attribute {
   readonly name: string;
   readonly span: Span;

@@ -55,6 +55,8 @@ export interface RecordDefinition {
   /** The tag, or else the first typedef name. */
   name?: string;
   layout?: Layout;
+  /** Of a transparent union: the type of its first member. */
+  passedAs?: Type;
 }
 
 export interface Layout {
@@ -164,6 +166,11 @@ export function decayed(type: Type): Type {
   return type.kind === "function" ? pointerTo(type) : unqualified(type);
 }
 
+/** The type in which an argument for such a parameter travels. */
+export function passedAs(parameter: Type): Type {
+  return (parameter.kind === "record" && parameter.record.passedAs) || parameter;
+}
+
 export function isAtomic(type: Type): boolean {
   return (type.qualifiers & ATOMIC) !== 0;
 }
@@ -256,9 +263,15 @@ export function compatible(left: Type, right: Type): boolean {
       if (!left.prototyped || !right.prototyped) return true;
       if (left.variadic !== right.variadic || left.parameters.length !== right.parameters.length) return false;
       return left.parameters.every((type, index) =>
-        compatible(unqualified(type), unqualified(right.parameters[index])),
+        formsOf(type).some((one) => formsOf(right.parameters[index]).some((other) => compatible(one, other))),
       );
   }
+}
+
+/** A parameter that is a transparent union may also be declared as any of its members. */
+function formsOf(parameter: Type): Type[] {
+  const members = parameter.kind === "record" && parameter.record.passedAs ? parameter.record.layout!.members : [];
+  return [parameter, ...members.map(({ type }) => type)].map(unqualified);
 }
 
 /** The type as C writes it, for messages. */

@@ -4,7 +4,8 @@
  *     for (i = 0; i < 2; i++) t[i] = spawn f(i);   ⟶   t0 = spawn f(0); t1 = spawn f(1);
  *
  * Each thread and each block then has a statement of its own, and so a number or a heap slot that does not depend on the
- * schedule. The same statements run in the same order, so every run is kept.
+ * schedule. The same statements run in the same order, so every run is kept. The loop in which a harness
+ * makes its calls is there to keep the model short, and is written out only where it would cost states.
  */
 
 import { allStatements, copyBody, rewrite, type Loop, type Procedure, type Statement } from "@c2pml/ir";

@@ -131,11 +131,10 @@ export function planEvents(unit: Unit, context: Context, collector: Collector): 
     ...synchronizing.flatMap((kind) => Array<number>(kind.cells).fill(kind.hasHistory ? interests.add(kind, wish) : 0)),
   ];
   const [older, writing] = [byKey("older"), byKey("write")];
+  const withHistory = new Set(historied.flatMap(({ columns }) => columns.map(({ family }) => family)));
   const keepsOldest =
     context.options.checks.has("uninit") &&
-    historied.some(({ columns }) =>
-      columns.some(({ family }) => family.pools.some(({ objects }) => objects.some(allocationOf))),
-    );
+    [...context.layout.homes].some(([object, { family }]) => allocationOf(object) && withHistory.has(family));
   const needs = {
     interests: interests.count,
     ofRows: conflicts.rows,

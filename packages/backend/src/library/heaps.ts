@@ -165,7 +165,7 @@ export class Heaps {
     if (allocation) type = rowOf(type, 0).type;
     if (allocation && (type.kind === "void" || ir.sizeOf(type) === 0)) type = this.seenAs.get(object) ?? CHAR;
     const isOne = !!global || isFlexible(type) || isWithin(object.size, between(ir.sizeOf(type)));
-    const name = global?.name ?? keyOf(type).replace(/(?<=.)_[ts]$/, "") + (isOne ? "" : "_array");
+    const name = global?.name ?? keyOf(type) + (isOne ? "" : "_array");
     const isLike = (heap: Heap): boolean =>
       !heap.global && heap.name === name && (type.kind !== "record" || rowOf(heap.type, 0).type === type);
     const heap = ir.remembered(this.byKey, global ?? this.all.find(isLike)?.objects[0] ?? object, () => ({

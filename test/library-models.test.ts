@@ -113,6 +113,11 @@ describe("the model", () => {
     expect(await library.verify({ path: "model.pml", text: model }, { threads: 1 })).toMatchObject({ verdict });
   });
 
+  test.each([{ check: ["lock-freedom"] }, { check: ["races"] }, { free: "reuse" }])(
+    "under a harness and %o is made for that test",
+    async (options) => expect(await modelOf(LOCK_FREE, { harness: "E|D", ...options })).not.toContain("is a library"),
+  );
+
   test("leaves out a function that cannot be modelled, and says so", async () => {
     const { text, warnings } = await library.translate(join(FOLDER, "ring.c"));
     expect(text).toContain("cannot be modelled: ring_load");

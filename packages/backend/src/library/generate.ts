@@ -80,16 +80,9 @@ export interface LibraryModel extends LibraryText {
 }
 
 /** The option that a library model cannot follow, if there is one. */
-export function beyondLibraries({
-  calls,
-  atomicity,
-  async,
-  free,
-  memoryModel,
-  checks,
-  formula,
-}: ModelOptions): string | undefined {
-  const check = [...checks].find((name) => name !== "uninit" && name !== "overflow");
+export function beyondLibraries(options: ModelOptions): string | undefined {
+  const { calls, atomicity, async, free, memoryModel, checks, guarantee, formula } = options;
+  const check = guarantee ?? [...checks].find((name) => name !== "uninit" && name !== "overflow");
   return [
     calls === "inline" && "--calls inline",
     atomicity === "statement" && "--atomicity statement",

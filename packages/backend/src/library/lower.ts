@@ -207,6 +207,8 @@ class Lowerer {
           operands.as(value, pointers.formOf(callee.parameters[at])),
         );
         const isNumbered = this.selves.has(callee) && !isOutside(procedure);
+        if (this.selves.has(callee) && !isNumbered && !functionsOf(this.unit.program).includes(callee))
+          fail(out.site.span, "a library model runs no code of its own when a calling thread starts or ends");
         if (isNumbered) passed.push(statement.kind === "spawn" ? threads.create(out) : this.self);
         const isDirect = statement.kind === "call" && target && pointers.formOf(target) === pointers.resultOf(callee);
         const result =

@@ -48,6 +48,8 @@ export interface ModelingOptions extends InputOptions {
   readonly atomicity?: "access" | "statement";
   /** Calls to these functions start threads. */
   readonly async?: readonly string[];
+  /** The search includes failures of these, and of their kin. */
+  readonly fail?: readonly ("malloc" | "pthread_create" | "mmap")[];
   readonly free?: "checked" | "reuse" | "gc";
   readonly memoryModel?: "sc" | "tso" | "pso" | "c11";
   /** With `relaxed`, `volatile` accesses are relaxed atomics. */

@@ -10,6 +10,7 @@ import { resolve, sep } from "node:path";
 import type { Global, Procedure, Program } from "@c2pml/ir";
 import { preprocessFile, type PreprocessOptions } from "@c2pml/preprocessor";
 import { DiagnosticError, fail, placeOf, type SourceFile, type Span } from "@c2pml/source";
+import type { Fallible } from "./builtins/refusals.ts";
 import type { Dialect } from "./dialect.ts";
 import { conditionProcedure } from "./link/atoms.ts";
 import { constructorsProcedure, entryProcedure } from "./link/entry.ts";
@@ -31,6 +32,8 @@ export interface CompileOptions extends FileOptions, MemoryOptions, Pick<Preproc
   /** Replaces the common options for one file. */
   readonly optionsFor?: (file: SourceFile) => FileOptions | undefined;
   readonly checkOverflow?: boolean;
+  /** These may fail for want of resources. */
+  readonly fail?: readonly Fallible[];
   /** C expressions over globals, each of which becomes one of `Program.conditions`. */
   readonly conditions?: readonly Span[];
 }
@@ -48,7 +51,7 @@ export function compile(files: readonly SourceFile[], options: CompileOptions = 
 }
 
 function link(files: readonly SourceFile[], options: CompileOptions): Program {
-  const linker = new Linker(options.checkOverflow ?? false, options);
+  const linker = new Linker(options.checkOverflow ?? false, options, options.fail);
   const systemDirectories = new Set(["/usr/include", "/usr/lib/gcc"]);
   const compiled = files.map((file) => {
     if (/\.(cpp|cc|cxx|c\+\+|hpp)$/i.test(file.path))

@@ -131,6 +131,8 @@ export interface Fence extends Located {
   readonly order: MemoryOrder;
   /** It stands for what a store buffer does by the way, and orders nothing in C. */
   readonly implied?: boolean;
+  /** Every other thread passes a fence too, at some moment before this one is over: `membarrier`. */
+  readonly everywhere?: boolean;
 }
 
 /**

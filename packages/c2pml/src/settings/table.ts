@@ -137,6 +137,12 @@ export const SETTINGS: Readonly<Record<SettingName, Setting>> = {
     description: "one step is an access (default), or a statement, which can hide bugs",
   },
   async: { flags: "--async <f,g>", kind: names, group: "Model", description: "calls to these functions start threads" },
+  fail: {
+    flags: "--fail <names>",
+    kind: values.listOf(values.choice("malloc", "pthread_create", "mmap"), { commas: true }),
+    group: "Model",
+    description: "let these fail: malloc, pthread_create, mmap",
+  },
   without: { flags: "--without <names>", kind: names, group: "Model", description: "leave these reductions off" },
   maxBound: {
     flags: "--max-bound <n>",

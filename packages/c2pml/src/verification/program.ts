@@ -43,6 +43,7 @@ export function compileInput(input: Input, options: ModelingOptions, { marksOrde
   const program = compile(input.files, {
     ...input.preprocessing,
     checkOverflow: checksOn(options).has("overflow"),
+    fail: options.fail,
     buffersStores: MEMORY_MODELS[options.memoryModel ?? "sc"].isWeak,
     tracksOrder: checksOn(options).has("races"),
     readsOlder: readsOlder(options),

@@ -12,7 +12,7 @@ import { checksOn, type Goal, type Plan } from "./goal.ts";
 
 /** Options that mean something for C alone, and the value with which each asks for nothing. */
 const ONLY_FOR_C: Partial<Record<SettingName, string>> = {
-  ...{ harness: "", op: "", init: "", spec: "", async: "", suggestFences: "false" },
+  ...{ harness: "", op: "", init: "", spec: "", async: "", fail: "", suggestFences: "false" },
   ...{ reference: "", invariant: "", serial: "", suggestOrders: "false" },
   ...{ memoryModel: "sc", volatile: "plain", free: "checked", atomicity: "access" },
 };

@@ -1,4 +1,4 @@
-/* Files are not modelled. `sem_open` takes these flags too. */
+/* The flags of descriptors, which `sem_open` takes too. Files are not modelled. */
 #pragma once
 #include "sys/stat.h"
 #define O_RDONLY 0
@@ -10,5 +10,10 @@
 #define O_APPEND 02000
 #define O_NONBLOCK 04000
 #define O_CLOEXEC 02000000
+#define F_GETFD 1
+#define F_SETFD 2
+#define F_GETFL 3
+#define F_SETFL 4
+#define FD_CLOEXEC 1
 int open(const char *, int, ...);
 int fcntl(int, int, ...);

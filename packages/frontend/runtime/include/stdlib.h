@@ -24,6 +24,7 @@ void _Exit(int);
 void quick_exit(int);
 int atexit(void (*)(void));
 char *getenv(const char *);
+char *secure_getenv(const char *);
 int system(const char *);
 
 int abs(int);

@@ -1,4 +1,4 @@
-/* Clocks. The calendar functions are only declared. */
+/* Clocks and the calendar. */
 #pragma once
 #include "c2pml/size.h"
 #include "c2pml/time-types.h"
@@ -28,7 +28,13 @@ int nanosleep(const struct timespec *, struct timespec *);
 int clock_nanosleep(clockid_t, int, const struct timespec *, struct timespec *);
 double difftime(time_t, time_t);
 time_t mktime(struct tm *);
+time_t timegm(struct tm *);
+void tzset(void);
+char *asctime(const struct tm *);
+char *asctime_r(const struct tm *, char *);
 char *ctime(const time_t *);
+char *ctime_r(const time_t *, char *);
+struct tm *gmtime_r(const time_t *, struct tm *);
 struct tm *gmtime(const time_t *);
 struct tm *localtime(const time_t *);
 struct tm *localtime_r(const time_t *, struct tm *);

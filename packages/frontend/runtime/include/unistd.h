@@ -1,4 +1,4 @@
-/* Sleeping, writing to the standard streams and asking about the machine. Files and processes are only declared. */
+/* Sleeping, pipes, the standard streams, and asking about the machine. Files and processes are only declared. */
 #pragma once
 #include "c2pml/options.h"
 #include "c2pml/size.h"
@@ -23,6 +23,8 @@ typedef unsigned useconds_t;
 #define _SC_CLK_TCK 2
 #define _SC_PAGESIZE 30
 #define _SC_PAGE_SIZE 30
+#define _SC_THREAD_DESTRUCTOR_ITERATIONS 73
+#define _SC_THREAD_KEYS_MAX 74
 #define _SC_NPROCESSORS_CONF 83
 #define _SC_NPROCESSORS_ONLN 84
 #define _SC_LEVEL1_DCACHE_LINESIZE 190
@@ -36,10 +38,11 @@ int getpagesize(void);
 pid_t getpid(void);
 pid_t gettid(void);
 long syscall(long, ...);
-
 ssize_t read(int, void *, size_t);
 int close(int);
 int pipe(int[2]);
+int pipe2(int[2], int);
+
 int isatty(int);
 pid_t fork(void);
 int pause(void);

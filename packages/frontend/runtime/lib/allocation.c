@@ -15,6 +15,7 @@ void *reallocarray(void *block, size_t count, size_t size) {
 
 static char *duplicate(const char *text, size_t length) {
   char *copy = malloc(length + 1);
+  if (__c2pml_can_fail("malloc") && !copy) return NULL;
   for (size_t i = 0; i < length; i++) copy[i] = text[i];
   copy[length] = 0;
   return copy;

@@ -30,6 +30,7 @@ static int outcome(int error) {
 #define STORES_ID_FIRST (USES(thrd_current) || USES(thrd_equal) || USES(thrd_detach))
 
 int thrd_create(thrd_t *thread, thrd_start_t start, void *argument) {
+  if (FAILS(pthread_create)) return thrd_error;
   unsigned long mask = __c2pml_prepare_thread();
   if (STORES_ID_FIRST) __VERIFIER_atomic_begin();
   int number = __c2pml_spawn(start, argument);

@@ -28,3 +28,6 @@ int __c2pml_any_of(int threads);
 
 /* One indivisible step. */
 #define ATOMICALLY(...) __c2pml_atomic(({ __VA_ARGS__ }))
+
+/* The way in which most of POSIX fails. It needs <errno.h>. */
+#define FAILURE(error) (errno = (error), -1)

@@ -34,8 +34,10 @@ static const char *bare(const char *name) {
 
 static struct named_semaphore *create(const char *name, unsigned value) {
   struct named_semaphore *entry = malloc(sizeof *entry);
+  if (__c2pml_can_fail("malloc")) __VERIFIER_assume(entry != 0);
   entry->semaphore.__value = value;
   entry->name = strdup(name);
+  if (__c2pml_can_fail("malloc")) __VERIFIER_assume(entry->name != 0);
   entry->linked = 1;
   entry->opened = 0;
   entry->next = entries;

@@ -1,7 +1,8 @@
 /*
  * Read-write locks. `__holders` is the set of threads that hold it, with the sign bit added when the one holder writes.
  * `__twice` and `__thrice` are the readers that hold it that often. As in glibc, a waiting writer holds back no reader,
- * and the thread that writes is refused any further lock with EDEADLK.
+ * and the thread that writes is refused any further lock with EDEADLK. Only a lock that prefers writers counts, in
+ * `__writers`, those that hold it or wait for it, and lets no reader in until there are none.
  */
 #include <c2pml/thread-constants.h>
 #include <c2pml/thread-types.h>
@@ -11,6 +12,15 @@
 #define WRITING (-0x7fffffff - 1)
 #define WRITTEN_BY_ME (WRITING | THIS_THREAD)
 #define CHECK_ALIVE(lock) MISUSE_UNLESS(!(lock)->__destroyed, "the read-write lock is used after it was destroyed")
+#define PREFERS_WRITERS(lock) (HAS_KINDS && (lock)->__kind == PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP)
+/* The last is an enumerator in glibc's headers. */
+#define HAS_KINDS \
+  (USES(pthread_rwlockattr_setkind_np) || USES(__c2pml_writers_first) || \
+   __c2pml_uses("PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP"))
+
+static void count_writer(pthread_rwlock_t *lock, int change) {
+  if (PREFERS_WRITERS(lock)) ATOMICALLY(lock->__writers = (lock->__writers + change) & 63;);
+}
 
 /* A writer hands over to everybody through `__holders`, and a reader only to writers, through `__twice`. */
 static void add_reader(pthread_rwlock_t *lock) {
@@ -35,8 +45,7 @@ static void add_writer(pthread_rwlock_t *lock) {
 
 int pthread_rwlock_init(pthread_rwlock_t *lock, const pthread_rwlockattr_t *attributes) {
   CHECK_ATTRIBUTES(attributes);
-  __c2pml_limit(!attributes || attributes->__kind != PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP,
-                "a read-write lock that prefers writers is searched as one that does not");
+  if (HAS_KINDS) lock->__kind = attributes ? attributes->__kind : 0, lock->__writers = 0;
   lock->__holders = lock->__twice = lock->__thrice = lock->__destroyed = 0;
   return 0;
 }
@@ -56,6 +65,14 @@ int pthread_rwlock_destroy(pthread_rwlock_t *lock) {
 }
 
 int pthread_rwlock_rdlock(pthread_rwlock_t *lock) {
+  if (PREFERS_WRITERS(lock)) {
+    if (lock->__holders == WRITTEN_BY_ME) return EDEADLK;
+    ATOMICALLY(
+      __c2pml_await_bits(&lock->__writers, -1, 0);
+      add_reader(lock);
+    );
+    return 0;
+  }
   int status = 0;
   ATOMICALLY(
     if (__c2pml_await_clear_or(&lock->__holders, WRITING, WRITTEN_BY_ME) & WRITING) status = EDEADLK;
@@ -65,6 +82,8 @@ int pthread_rwlock_rdlock(pthread_rwlock_t *lock) {
 }
 
 int pthread_rwlock_wrlock(pthread_rwlock_t *lock) {
+  if (PREFERS_WRITERS(lock) && lock->__holders == WRITTEN_BY_ME) return EDEADLK;
+  count_writer(lock, 1);
   int status = 0;
   ATOMICALLY(
     if (__c2pml_await_clear_or(&lock->__holders, -1, WRITTEN_BY_ME)) status = EDEADLK;
@@ -79,7 +98,8 @@ static int try_lock(pthread_rwlock_t *lock, int writes, int own_error, int error
   ATOMICALLY(
     int holders = lock->__holders;
     if (holders & (writes ? -1 : WRITING)) status = holders == WRITTEN_BY_ME ? own_error : error;
-    else if (writes) add_writer(lock);
+    else if (PREFERS_WRITERS(lock) && !writes && lock->__writers) status = error;
+    else if (writes) add_writer(lock), count_writer(lock, 1);
     else add_reader(lock);
   );
   return status;
@@ -90,9 +110,11 @@ static int timed_lock(pthread_rwlock_t *lock, int writes, clockid_t clock, const
   if (!IS_CLOCK_FOR_WAITS(clock) || !__c2pml_is_time(deadline)) return EINVAL;
   int status = try_lock(lock, writes, EDEADLK, ETIMEDOUT);
   if (status != ETIMEDOUT) return status;
+  if (HAS_KINDS && writes) count_writer(lock, 1);
   BEGIN_WAIT();
   status = try_lock(lock, writes, EDEADLK, ETIMEDOUT);
   END_WAIT(status);
+  if (HAS_KINDS && writes) count_writer(lock, -1);
   return status;
 }
 
@@ -119,6 +141,7 @@ int pthread_rwlock_unlock(pthread_rwlock_t *lock) {
   ATOMICALLY(
     MISUSE_UNLESS(lock->__holders & THIS_THREAD, "the thread unlocks a read-write lock that it does not hold");
     int writes = __c2pml_tracks_order() && (lock->__holders & WRITING);
+    if (HAS_KINDS && (lock->__holders & WRITING)) count_writer(lock, -1);
     if (lock->__thrice & THIS_THREAD) lock->__thrice &= ~THIS_THREAD;
     else if (lock->__twice & THIS_THREAD) lock->__twice &= ~THIS_THREAD;
     else lock->__holders &= ~WRITTEN_BY_ME;

@@ -6,17 +6,9 @@
 
 #define IS_REAL_TIME(policy) ((policy) == SCHED_FIFO || (policy) == SCHED_RR)
 #define IS_POLICY(policy) ((unsigned)(policy) <= SCHED_BATCH || (policy) == SCHED_IDLE)
-#define LONGEST_NAME 15
 
 int __c2pml_is_priority(int policy, int priority) {
   return IS_REAL_TIME(policy) ? priority >= 1 && priority <= 99 : IS_POLICY(policy) && priority == 0;
-}
-
-int pthread_setname_np(pthread_t thread, const char *name) {
-  __c2pml_check_thread(thread);
-  for (int index = 0; index <= LONGEST_NAME; index++)
-    if (!name[index]) return 0;
-  return ERANGE;
 }
 
 int pthread_setschedparam(pthread_t thread, int policy, const struct sched_param *parameters) {
@@ -31,6 +23,24 @@ int pthread_setaffinity_np(pthread_t thread, size_t size, const cpu_set_t *proce
 
 int pthread_setconcurrency(int level) { return level < 0 ? EINVAL : 0; }
 int sched_setaffinity(pid_t process, size_t size, const cpu_set_t *processors) { return 0; }
+
+/* A sample: processors 0 and 1. */
+static unsigned long some_processors(void) {
+  __c2pml_limit_result(0, "the program asks which processors it may run on, and only 0 and 1 were tried");
+  return 3;
+}
+
+int sched_getaffinity(pid_t process, size_t size, cpu_set_t *processors) {
+  if (!size || size % 8) return FAILURE(EINVAL);
+  for (size_t word = 1; word < size / 8; word++) processors->__bits[word] = 0;
+  processors->__bits[0] = some_processors();
+  return 0;
+}
+
+int pthread_getaffinity_np(pthread_t thread, size_t size, cpu_set_t *processors) {
+  __c2pml_check_thread(thread);
+  return !size || size % 8 ? EINVAL : sched_getaffinity(0, size, processors);
+}
 
 static int priority_of(int policy, int real_time) {
   if (IS_POLICY(policy) || policy == SCHED_DEADLINE) return IS_REAL_TIME(policy) ? real_time : 0;

@@ -1,7 +1,7 @@
 /* Unformatted output to the standard streams. Nothing is buffered. */
 #include <c2pml/file.h>
 #include <c2pml/size.h>
-#include "model.h"
+#include "descriptors.h"
 #include "output.h"
 
 static FILE input = {0}, output = {STANDARD_OUTPUT}, errors = {STANDARD_ERROR};
@@ -32,15 +32,21 @@ int puts(const char *text) {
   return count + 1;
 }
 
-long write(int descriptor, const void *bytes, size_t size) {
+static long print_bytes(int descriptor, const void *bytes, size_t size) {
   GIVE_UP_UNLESS(descriptor == STANDARD_OUTPUT || descriptor == STANDARD_ERROR,
                  "the program writes to a file, and only standard output and standard error are modelled");
   for (int i = 0; i < size; i++) print_char(descriptor, ((const char *)bytes)[i]);
   return size;
 }
 
+long write(int descriptor, const void *bytes, size_t size) {
+  if ((HAS_PIPES || HAS_EVENTFDS) && descriptor != STANDARD_OUTPUT && descriptor != STANDARD_ERROR)
+    return __c2pml_write_to_channel(descriptor, bytes, size);
+  return print_bytes(descriptor, bytes, size);
+}
+
 size_t fwrite(const void *items, size_t size, size_t count, FILE *file) {
-  write(file->__descriptor, items, size * count);
+  print_bytes(file->__descriptor, items, size * count);
   return size ? count : 0;
 }
 

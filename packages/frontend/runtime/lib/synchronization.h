@@ -9,7 +9,11 @@
  */
 #define USES(name) __c2pml_uses(#name)
 
+/* Whether this call of a function is one that fails, which only `--fail` allows. */
+#define FAILS(name) __c2pml_fails(#name)
+
 #define MAIN_THREAD 1
+#define PROCESS_ID 1000
 #define ENDS_THREADS_EARLY (USES(pthread_exit) || USES(thrd_exit))
 
 /* Whether the last thread to end may have handlers to run. */
@@ -18,7 +22,11 @@ extern int __c2pml_threads_started;
 
 #define MASKS_SIGNALS (USES(pthread_sigmask) || USES(sigprocmask))
 unsigned long *__c2pml_signal_mask(void);
+void __c2pml_await_records(void);
 void __c2pml_check_thread(unsigned long thread);
+
+#define READS_NAMES (USES(pthread_getname_np) || USES(prctl))
+void __c2pml_pass_name_on(int thread);
 
 #define KEYS 8
 extern _Thread_local void *__c2pml_key_values[KEYS];

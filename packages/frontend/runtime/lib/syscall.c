@@ -1,103 +1,45 @@
-/*
- * The system calls with which programs build locks of their own. A futex's waiters are sleepers with the address they
- * wait on; a wait may end spuriously, as one that a signal interrupts does. Linux keeps private and shared
- * futexes apart, even on one word. Every argument is a `long` or a pointer.
- */
+/* The system calls with which programs build locks of their own. Every argument is a `long` or a pointer. */
 #include <errno.h>
-#include <linux/futex.h>
+#include <linux/membarrier.h>
 #include <stdarg.h>
 #include <sys/syscall.h>
-#include "synchronization.h"
+#include "model.h"
 
 int getpid(void);
 int gettid(void);
+int __c2pml_futex(va_list);
 
-static int *awaited[31];
-/* The waiters that have not said FUTEX_PRIVATE_FLAG. */
-static int sharing;
+#define COMMANDS 127
+#define NEEDS_REGISTRATION (MEMBARRIER_CMD_PRIVATE_EXPEDITED | MEMBARRIER_CMD_PRIVATE_EXPEDITED_SYNC_CORE)
+#define REGISTRATIONS (NEEDS_REGISTRATION << 1 | MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED)
 
-static int futex_wait(int *word, int is_shared, int expected, int timed) {
-  int error = 0;
-  int spurious = __c2pml_spurious();
-  ATOMICALLY(
-    if (*word != expected) {
-      error = EAGAIN;
-    } else if (!spurious) {
-      awaited[__c2pml_self() - 1] = word;
-      if (is_shared) sharing |= THIS_THREAD;
-      __c2pml_asleep |= THIS_THREAD;
-    }
-  );
-  if (error || spurious) return error;
-  if (!timed) return SLEEP_UNTIL_WOKEN(), 0;
-  BEGIN_WAIT();
-  ATOMICALLY(
-    if (__c2pml_asleep & THIS_THREAD) error = ETIMEDOUT;
-    __c2pml_asleep &= ~THIS_THREAD;
-    sharing &= ~THIS_THREAD;
-    awaited[__c2pml_self() - 1] = 0;
-  );
-  END_WAIT(error);
-  return error;
-}
+/* The command that registers for another is the next bit up. */
+static int registered;
 
-static int futex_wake(int *word, int is_shared, int most) {
-  int woken = 0;
-  ATOMICALLY(
-    int waiters = 0, count = 0;
-    for (int index = 0; __c2pml_asleep >> index; index++) {
-      if (awaited[index] != word || (sharing >> index & 1) != is_shared) continue;
-      waiters |= 1 << index;
-      count++;
-    }
-    /* Linux wakes one waiter even when it is asked for none. */
-    for (; waiters && (woken < most || !woken); woken++) {
-      int thread = count <= most ? waiters & -waiters : __c2pml_any_of(waiters);
-      int index = 0;
-      while (thread >> index != 1) index++;
-      awaited[index] = 0;
-      waiters &= ~thread;
-      sharing &= ~thread;
-      __c2pml_asleep &= ~thread;
-    }
-  );
-  return woken;
-}
-
-static int failure(int error) {
-  errno = error;
-  return -1;
-}
-
-static int futex(va_list arguments) {
-  int *word = va_arg(arguments, int *);
-  int flags = va_arg(arguments, long), value = va_arg(arguments, long);
-  int operation = flags & ~(FUTEX_PRIVATE_FLAG | FUTEX_CLOCK_REALTIME), is_shared = !(flags & FUTEX_PRIVATE_FLAG);
-  int has_bitset = operation == FUTEX_WAIT_BITSET || operation == FUTEX_WAKE_BITSET;
-  GIVE_UP_UNLESS(has_bitset || operation == FUTEX_WAIT || operation == FUTEX_WAKE,
-                 "of the futex operations only waiting and waking are modelled");
-  if ((flags & FUTEX_CLOCK_REALTIME) && operation != FUTEX_WAIT_BITSET) return failure(ENOSYS);
-  const struct timespec *limit = operation == FUTEX_WAKE ? 0 : va_arg(arguments, const struct timespec *);
-  if (has_bitset) {
-    (void)va_arg(arguments, int *);
-    unsigned bitset = va_arg(arguments, long);
-    if (!bitset) return failure(EINVAL);
-    GIVE_UP_UNLESS(bitset == FUTEX_BITSET_MATCH_ANY, "of a futex's bitsets only FUTEX_BITSET_MATCH_ANY is modelled");
+static int membarrier(va_list arguments) {
+  int command = va_arg(arguments, long), flags = va_arg(arguments, long);
+  GIVE_UP_UNLESS(!(command & ~COMMANDS), "the program gives membarrier a command that is not modelled");
+  if (flags || (command & (command - 1))) return FAILURE(EINVAL);
+  if (command == MEMBARRIER_CMD_QUERY) return COMMANDS;
+  if (command & REGISTRATIONS) {
+    ATOMICALLY(registered |= command;);
+    return 0;
   }
-  if (operation == FUTEX_WAKE || operation == FUTEX_WAKE_BITSET) return futex_wake(word, is_shared, value);
-  if (limit && !__c2pml_is_duration(limit)) return failure(EINVAL);
-  int error = futex_wait(word, is_shared, value, limit != 0);
-  return error ? failure(error) : 0;
+  if ((command & NEEDS_REGISTRATION) && !(registered & command << 1)) return FAILURE(EPERM);
+  GIVE_UP_UNLESS(!__c2pml_tracks_order(), "C does not say what membarrier orders, which races and c11 go by");
+  __c2pml_fence_everywhere();
+  return 0;
 }
 
 long syscall(long number, ...) {
   if (number == SYS_sched_yield) return 0;
   if (number == SYS_getpid) return getpid();
   if (number == SYS_gettid) return gettid();
-  GIVE_UP_UNLESS(number == SYS_futex, "the program makes a system call that is not modelled");
+  GIVE_UP_UNLESS(number == SYS_futex || number == SYS_membarrier,
+                 "the program makes a system call that is not modelled");
   va_list arguments;
   va_start(arguments, number);
-  int result = futex(arguments);
+  int result = number == SYS_futex ? __c2pml_futex(arguments) : membarrier(arguments);
   va_end(arguments);
   return result;
 }

@@ -5,11 +5,14 @@
  * first waits until no thread is `starting`.
  */
 #include <c2pml/thread-types.h>
+#include <errno.h>
 #include "synchronization.h"
 
 #define TRACKS_IDS \
   (USES(pthread_detach) || USES(thrd_detach) || USES(pthread_attr_setdetachstate) || USES(pthread_setname_np) || \
-   USES(pthread_setschedparam) || USES(pthread_setaffinity_np))
+   USES(pthread_setschedparam) || USES(pthread_setaffinity_np) || USES(pthread_getaffinity_np) || \
+   USES(pthread_getname_np))
+#define KEEPS_RECORDS (TRACKS_IDS || MASKS_SIGNALS || READS_NAMES)
 #define MOST_THREADS 31
 #define BIT_OF(thread) (1 << ((int)(thread) - 1))
 #define AWAIT_RECORDS() __c2pml_await_bits(&starting, -1, 0)
@@ -19,6 +22,8 @@ static int starting;
 /* Sets of threads. One is `awaited` from the start of its join, and `joined` from the end. */
 static int detached, awaited, joined;
 static unsigned long signal_masks[MOST_THREADS + 1];
+
+void __c2pml_await_records(void) { AWAIT_RECORDS(); }
 
 unsigned long *__c2pml_signal_mask(void) {
   AWAIT_RECORDS();
@@ -37,12 +42,13 @@ void __c2pml_check_thread(pthread_t thread) {
 unsigned long __c2pml_prepare_thread(void) {
   unsigned long mask = MASKS_SIGNALS ? *__c2pml_signal_mask() : 0;
   if (COUNTS_THREADS) ATOMICALLY(__c2pml_threads_started++;);
-  if (TRACKS_IDS || MASKS_SIGNALS) ATOMICALLY(starting++;);
+  if (KEEPS_RECORDS) ATOMICALLY(starting++;);
   return mask;
 }
 
 void __c2pml_record_thread(int thread, int is_detached, unsigned long mask) {
-  if (TRACKS_IDS || MASKS_SIGNALS) ATOMICALLY(
+  if (KEEPS_RECORDS) ATOMICALLY(
+    if (READS_NAMES) __c2pml_pass_name_on(thread);
     if (MASKS_SIGNALS) signal_masks[thread] = mask;
     if (TRACKS_IDS) {
       awaited &= ~BIT_OF(thread);
@@ -56,6 +62,7 @@ void __c2pml_record_thread(int thread, int is_detached, unsigned long mask) {
 /* POSIX does not promise that `*thread` is written before the new thread runs, so here it is not. */
 int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*start)(void *), void *argument) {
   CHECK_ATTRIBUTES(attributes);
+  if (FAILS(pthread_create)) return EAGAIN;
   int is_detached = attributes && attributes->__detached;
   unsigned long mask = __c2pml_prepare_thread();
   int number = __c2pml_spawn(start, argument);

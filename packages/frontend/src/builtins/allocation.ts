@@ -44,6 +44,12 @@ function allocateAligned(call: Call, alignment: ir.Expression, size: ir.Expressi
   return allocate(call, size, "indeterminate", "heap", alignment);
 }
 
+/** Whole pages of zeros, with room for so many bytes. */
+export function allocatePages(call: Call, bytes: ir.Expression): Value {
+  const last = ir.plus(PAGE_SIZE, -1);
+  return allocate(call, ir.binary("&", ir.binary("+", bytes, last), ir.unary("~", last)), "zero", "heap", PAGE_SIZE);
+}
+
 /** The function keeps one pointer for each call of `alloca` in it, and frees them all on its way out. */
 function alloca(call: Call): Value {
   const { cx, span } = call;

@@ -8,6 +8,7 @@ import { INT, VOID_POINTER } from "../types/types.ts";
 import { argument, conditionArgument, emit, given, message, syntaxArguments, target } from "./builtin.ts";
 import type { Builtins, Call, SpecialForm } from "./builtin.ts";
 import { uses } from "./library-calls.ts";
+import { fails, type Fallible } from "./refusals.ts";
 
 function constantArgument(call: Call, index: number): number {
   return Number(constantOf(given(call, index)) ?? fail(call.span, `'${call.name}' needs a constant`));
@@ -62,6 +63,7 @@ export const INTRINSICS: Builtins = {
   __c2pml_tracks_order: ({ cx }) => integerValue(Number(!!cx.linker.memory.tracksOrder)),
   __c2pml_await_bits: (call) =>
     awaitUntil(call, (value) => ir.binary("==", ir.binary("&", value, argument(call, 1, INT)), argument(call, 2, INT))),
+  __c2pml_await_any: (call) => awaitUntil(call, (value) => ir.truth(ir.binary("&", value, argument(call, 1, INT)))),
   __c2pml_await_change: (call) => awaitUntil(call, (value) => ir.binary("!=", value, argument(call, 1, INT))),
   __c2pml_await_clear_or: (call) =>
     awaitUntil(call, (value) =>
@@ -71,6 +73,9 @@ export const INTRINSICS: Builtins = {
   __c2pml_end_wait: (call) =>
     emit(call, { kind: "yield", wait: constantArgument(call, 0) ? "runs out" : "is answered" }),
   __c2pml_uses: (call) => integerValue(Number(uses(call.cx.linker, message(call, 0)))),
+  __c2pml_can_fail: (call) => integerValue(Number(call.cx.linker.failing.includes(message(call, 0) as Fallible))),
+  __c2pml_fails: (call) => valueOf(INT, fails(call, message(call, 0) as Fallible)),
+  __c2pml_fence_everywhere: (call) => emit(call, { kind: "fence", order: "seq_cst", everywhere: true }),
   __c2pml_has_destructors: ({ cx }) =>
     integerValue(
       Number([...cx.linker.defined].some(({ attributes }) => attributes.some(({ name }) => name === "destructor"))),

@@ -24,7 +24,7 @@ export function uses({ defined }: Linker, name: string): boolean {
 }
 
 /** Calls a function of the library, which traces show by the name of the call. */
-function callAs({ cx, name, span }: Call, model: string, values: readonly Value[]): Value | undefined {
+export function callAs({ cx, name, span }: Call, model: string, values: readonly Value[]): Value | undefined {
   const definition = cx.linker.fromLibrary(model);
   if (definition?.kind !== "function") return undefined;
   if (!definition.type.parameters.every((_, index) => values[index] && isScalar(values[index].type))) return undefined;

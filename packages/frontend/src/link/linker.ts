@@ -7,6 +7,7 @@
 import type * as ir from "@c2pml/ir";
 import type { Token } from "@c2pml/preprocessor";
 import type { Span } from "@c2pml/source";
+import type { Fallible } from "../builtins/refusals.ts";
 import type { Dialect } from "../dialect.ts";
 import { hintFor } from "../hints.ts";
 import { Scope, derived, type Context } from "../lower/context.ts";
@@ -102,6 +103,7 @@ export class Linker {
   constructor(
     readonly checkOverflow: boolean,
     readonly memory: MemoryOptions,
+    readonly failing: readonly Fallible[] = [],
   ) {}
 
   /** Declares all that a file declares. Bodies and initializers wait until they are needed. */

@@ -4,9 +4,9 @@ import type { Trait } from "@c2pml/ir";
 
 const FUNCTIONS: Record<Trait, RegExp> = {
   "acts-for-user":
-    /^(mem|str|stp|bcmp|bcopy|bzero|rand_r|[ls]rand48|(warn|err)x?$|qsort|bsearch|ato[il]|f?puts|f?write|perror|v?(f|sn?)?printf|__c2pml_print_string)/,
+    /^(mem|str|stp|bcmp|bcopy|bzero|rand_r|[ls]rand48|(warn|err)x?$|qsort|bsearch|ato[il]|f?puts|fwrite|perror|(gm|local|mk|asc|c)time|timegm|v?(f|sn?)?printf|__c2pml_print_string)/,
   "takes-objects":
-    /^(pthread_(create|join|key_create|sigmask|\w*attr_\w+)|thrd_join|tss_create|sig\w+|clock_gettime|gettimeofday|time(spec_get)?|(clock_)?nanosleep)$/,
+    /^(pthread_(create|join|key_create|sigmask|\w*attr_\w+)|thrd_join|tss_create|sig\w+|clock_gettime|gettimeofday|time(spec_get)?|(clock_)?nanosleep|read|write|pipe2?|poll|eventfd_\w+|munmap|prctl|pthread_[gs]etname_np)$/,
   synchronizes: /^(pthread_(mutex|cond|rwlock|spin|barrier)|sem|mtx|cnd)_/,
   initializes: /^(pthread_(mutex|cond|rwlock|spin|barrier)|sem|mtx|cnd)_init$/,
   impartial: /^(pthread_(mutex|cond|rwlock|barrier|spin|once)|sem_|mtx_|cnd_|call_once|(pthread|thrd)_(join|exit)$)/,

@@ -74,6 +74,14 @@ export function bufferStores(
     buffers.drain(out, self);
     movers.kinds.set(out.statements.at(-1)!, "right");
   };
+  // To wait for another thread's buffer commutes neither with its flushes nor with what it appends.
+  const isWatched = program.procedures.some(({ body }) => someStatement(body, drainsAll));
+  const drainAll = (out: Code): void => {
+    for (let thread = 1; thread <= threads.count; thread++) {
+      buffers.drain(out, constant(thread));
+      movers.kinds.set(out.statements.at(-1)!, "neither");
+    }
+  };
   const load = (statement: Load, out: Code, self: Expression): void => {
     const footprint = values.footprintOf(statement);
     const sources = [...places].filter(([, place]) => mayOverlap(place, footprint));
@@ -100,7 +108,7 @@ export function bufferStores(
     });
     if (movers.endangered.has(statement)) movers.kinds.set(out.statements.at(-1)!, "right");
     buffers.append(out, self, kinds.get(statement)!, statement);
-    movers.kinds.set(out.statements.at(-1)!, "left");
+    movers.kinds.set(out.statements.at(-1)!, isWatched ? "neither" : "left");
   };
   const lower = (statement: Statement, out: Code, self: Expression): void => {
     const orders =
@@ -109,6 +117,7 @@ export function bufferStores(
       (statement.order === "release" || statement.order === "acq_rel");
     if (behind.has(statement) && draining.has(statement)) drain(out, self);
     else if (behind.has(statement) && orders && options.model === "pso") buffers.barrier(out, self);
+    if (drainsAll(statement)) drainAll(out);
     if (statement.kind === "store" && buffered.has(statement)) store(statement, out, self);
     else if (statement.kind === "load" && behind.has(statement)) load(statement, out, self);
     else out.add(statement);
@@ -139,6 +148,10 @@ export function bufferStores(
   entry.body = [...movers.kinds.commuting(starts), ...entry.body];
   program.procedures.push(...flushers);
   return { changed: true, drainsAtReturns };
+}
+
+function drainsAll(statement: Statement): boolean {
+  return statement.kind === "fence" && !!statement.everywhere;
 }
 
 /** Stores that may be to the same place are of one kind. Those that may overlap in part are of neighbouring kinds. */

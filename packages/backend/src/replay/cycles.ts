@@ -57,7 +57,7 @@ export function brokenFormula(director: Director, script: Script, property: Prop
   const last = pointOfNoReturn(formula, states);
   if (last !== undefined) {
     const journal = stage.journal.slice(0, moments[last].length);
-    const culprit = journal.findLast(({ kind }) => kind !== "intent");
+    const culprit = journal.at(-1);
     const message = culprit ? "this step makes the formula false" : "the formula is false from the start";
     return { kind: "ltl", message, site: culprit?.site, journal, waiting: moments[last].waiting };
   }

@@ -8,7 +8,7 @@ import type { Global, Stop } from "@c2pml/ir";
 import { placeOf, type Span } from "@c2pml/source";
 import type { Family } from "../layout/layout.ts";
 import { Addresses } from "./addresses.ts";
-import type { Entry, Thing } from "./journal.ts";
+import type { Thing } from "./journal.ts";
 import type { Direction, ModelLine, Operate, Path, Script } from "./script.ts";
 import type { Choices, Stage } from "./stage.ts";
 
@@ -40,8 +40,6 @@ export class Director {
   readonly exiting = new Set<number>();
   /** For each thread, the flags of the labels that it is at. */
   readonly labels = new Map<number, Set<Global>>();
-  /** For each thread, the entry that says which access it is about to make. */
-  readonly intents = new Map<number, Entry>();
   readonly families = new Map<Thing, Family>();
   lastToRun?: number;
   /** The most operations that a thread may take to get somewhere. Each statement of the model stands for only so many. */
@@ -53,7 +51,6 @@ export class Director {
   private lastSite?: ir.Site;
   /** The directions that a thread puts off, because they lie within a harness call that the model has yet to start. */
   private readonly backlog = new Map<number, Direction[]>();
-  private readonly retracted = new Set<number>();
   private readonly blocks = new Map<Family, Map<number, bigint>>();
   /** For each thread, the lines of the model that ran on the way to where it is going, and just before. */
   private readonly lines = new Map<number, [past: readonly ModelLine[], coming: readonly ModelLine[]]>();
@@ -164,14 +161,6 @@ export class Director {
     switch (direction.kind) {
       case "operation":
         return this.operate(direction, mayWait);
-      case "announce":
-        if (this.retracted.delete(thread)) this.expect(thread, this.step(thread));
-        this.reach(thread, direction.path);
-        stage.note(thread, { kind: "intent" });
-        return void this.intents.set(thread, stage.journal.at(-1)!);
-      case "retract":
-        this.intents.delete(thread);
-        return void this.retracted.add(thread);
       case "end":
         return this.end(thread);
       case "exit":
@@ -207,7 +196,6 @@ export class Director {
     );
     if (waits()) return void ir.remembered(this.backlog, thread, () => []).push(direction);
 
-    this.retracted.delete(thread);
     const operation = stage.next(thread)!;
     const blocks = slot && ir.remembered(this.blocks, slot.family, () => new Map<number, bigint>());
     const reuse = slot && !slot.isFresh && stage.rules.free === "reuse" ? blocks!.get(slot.number) : undefined;

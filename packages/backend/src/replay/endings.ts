@@ -3,7 +3,6 @@
 import * as ir from "@c2pml/ir";
 import type { Site } from "@c2pml/ir";
 import type { Event } from "../memory-models/c11/replay-graph.ts";
-import { overlaps } from "../memory-models/store-buffers/replay.ts";
 import type { Finding } from "../trace/story.ts";
 import { Divergence, Mishap, type Director } from "./director.ts";
 import type { Actor, Entry, Moment, Thing } from "./journal.ts";
@@ -95,30 +94,9 @@ export function collision(stage: Stage): Ending {
         ? "allocation"
         : `${order === "plain" ? "" : "atomic "}${updates ? "update" : kind}`;
   const other = noun(earlier, rival);
-  const message = `this ${noun(later, own)} races with ${/^a/.test(other) ? "an" : "a"} ${other} in another thread`;
+  const place = "held" in own && !own.site.origin ? ` of ${own.text}` : "";
+  const message = `this ${noun(later, own)}${place} races with ${/^a/.test(other) ? "an" : "a"} ${other} in another thread`;
   return { ...asItStands(stage, { kind: "data-race", message, site: own.site }), rival };
-}
-
-export function raceOfIntents(director: Director, { directions, failure, finding }: Script): Ending {
-  const { stage } = director;
-  const { thread, path } = failure!;
-  director.follow(directions);
-  director.release(thread);
-  const accessOf = (who: number): { address: bigint; type: ir.ScalarType; writes: boolean } | undefined => {
-    const access = stage.next(who);
-    if (!access || !("address" in access)) return undefined;
-    const { type } = "target" in access ? access.target : access.kind === "store" ? access.value : { type: ir.INT };
-    return { address: ir.bitsOf(stage.evaluate(who, access.address)), type, writes: !("target" in access) };
-  };
-  const rivalOf = (own = accessOf(thread)): Entry | undefined =>
-    [...director.intents].find(([other]) => {
-      const theirs = other !== thread && accessOf(other);
-      return own && theirs && overlaps(own, theirs) && (own.writes || theirs.writes);
-    })?.[1];
-  if (director.runUntil(thread, () => director.isAt(thread, path!) && !!rivalOf()))
-    throw new Divergence("no two accesses conflict");
-  stage.note(thread, { kind: "step" });
-  return { ...asItStands(stage, finding), rival: rivalOf() };
 }
 
 /** Looking for lost blocks after each operation tells when one was lost. A long run is not worth that. */

@@ -44,8 +44,7 @@ export interface Access {
 }
 
 export type Deed =
-  /** An `intent` is a thread about to make an access. */
-  | { readonly kind: "step" | "intent" | "fence" }
+  | { readonly kind: "step" | "fence" }
   | { readonly kind: "assign"; readonly local: Local; readonly held: Held }
   /** An `echo` is what a write of other, overlapping bytes has left in a place. */
   | ({ readonly kind: "read" | "stale" | "write" | "echo" | "lock" | "unlock" } & Access)

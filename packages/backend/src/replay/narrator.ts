@@ -98,7 +98,7 @@ class Narrator {
     if (!happening || (happening.kind === "step" && isNowhere && !isCited)) return undefined;
     // What a call of the library does unseen, after it has been seen to do something, is no step of its own.
     const goesOn = happening.kind === "step" && site.origin && this.lastEffect.get(actor) === site.span;
-    if (goesOn && !isCited && entry !== this.ending.journal.at(-1) && entry !== this.ending.rival) return undefined;
+    if (goesOn && !isCited && entry !== this.ending.journal.at(-1)) return undefined;
     this.lastEffect.set(actor, happening.kind === "step" ? undefined : site.span);
     const ordering = this.orderingOf(entry);
     const event = { ...happening, thread: this.nameOf(actor), site: plainSite(site), offsets, ordering, isCited };
@@ -123,8 +123,6 @@ class Narrator {
         return STEP;
       case "fence":
         return { kind: "fence" };
-      case "intent":
-        return entry === this.ending.rival ? STEP : undefined;
       case "assign":
         return { kind: "assign", name: entry.local.name, value: naming.value(entry.held) };
       case "lock":

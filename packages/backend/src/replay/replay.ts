@@ -14,7 +14,7 @@ import { noteSource } from "../trace/cues.ts";
 import type { Story } from "../trace/story.ts";
 import { brokenFormula, livelock } from "./cycles.ts";
 import { Collision, Director, Divergence, Mishap } from "./director.ts";
-import { collision, deadlock, fault, leak, mishap, race, raceOfIntents, type Ending } from "./endings.ts";
+import { collision, deadlock, fault, leak, mishap, race, type Ending } from "./endings.ts";
 import { lessonsOf } from "./lessons.ts";
 import { narrate } from "./narrator.ts";
 import { noProgress } from "./progress.ts";
@@ -29,8 +29,7 @@ export function replay(source: Program, config: Config, script: Script, temporal
   const ignore: ir.ViolationKind[] = [];
   if (script.finding.kind !== "uninitialized-read") ignore.push("uninitialized-read");
   if (unjudged) ignore.push("not-linearizable");
-  const announces = script.directions.some(({ kind }) => kind === "announce");
-  const keepsGraph = !!memory.readsOlder || (script.finding.kind === "data-race" && !announces);
+  const keepsGraph = !!memory.readsOlder || script.finding.kind === "data-race";
   const stage = new Stage(program, { memory, free, ignore, keepsGraph });
   const director = new Director(stage, script);
 
@@ -39,7 +38,7 @@ export function replay(source: Program, config: Config, script: Script, temporal
       case "deadlock":
         return deadlock(director, script);
       case "data-race":
-        return (announces ? raceOfIntents : race)(director, script);
+        return race(director, script);
       case "memory-leak":
         return leak(director, script);
       case "livelock":

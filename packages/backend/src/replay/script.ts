@@ -38,10 +38,6 @@ export interface Operate {
 
 export type Instruction =
   | Operate
-  /** The thread runs up to an access, which may race. */
-  | { readonly kind: "announce"; readonly path: Path }
-  /** The access that it announced is no longer next. */
-  | { readonly kind: "retract" }
   /** It runs to its end; or it will end the program, which the other threads need not notice. */
   | { readonly kind: "end" | "exit" }
   /** Of its stores that are held, the one with this index reaches memory. */

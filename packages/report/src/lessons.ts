@@ -36,8 +36,9 @@ function whatHappens({ kind, step, other }: Lesson, trace: readonly TraceStep[])
   };
   if (!own) return `Step ${step + 1} does not see ${valueIn(other)}.`;
   if (own.kind !== "stale") return `Step ${step + 1} stores to ${cellOf(own)}, but ${valueIn(other)} comes after that.`;
-  const read = own.from === undefined ? `its first value, ${own.value},` : valueIn(own.from);
-  return `Step ${step + 1} reads from ${cellOf(own)} ${read} and misses ${valueIn(other)}.`;
+  const read =
+    own.from === undefined ? `the first value of ${cellOf(own)}` : `${valueIn(own.from)} from ${cellOf(own)},`;
+  return `Step ${step + 1} reads ${read} and misses ${valueIn(other)}.`;
 }
 
 function whatWouldHelp({ kind, needs }: Lesson): string {

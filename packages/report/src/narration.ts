@@ -26,6 +26,12 @@ export function narrator(violation: Violation): (index: number) => Phrase[] {
   const nameOf = accessNames(trace);
   const rival = kind === "data-race" ? relatedStep(violation) : -1;
 
+  /** The load could as well have run earlier. */
+  const isHarmless = (index: number): boolean => {
+    const own = violation.lessons?.filter(({ kind: which, step }) => which === "stale" && step === index) ?? [];
+    return own.length > 0 && own.every(({ needs }) => needs.length === 0);
+  };
+
   const phraseOf = (effect: Effect, index: number): Phrase | undefined => {
     switch (effect.kind) {
       case "assign":
@@ -33,6 +39,12 @@ export function narrator(violation: Violation): (index: number) => Phrase[] {
       case "read":
         return { text: `${nameOf(effect)} is ${effect.value}`, tone: "quiet" };
       case "stale":
+        if (isHarmless(index))
+          return {
+            text: `${nameOf(effect)} is ${effect.value}`,
+            tone: "quiet",
+            aside: `as before ${originOf(effect)}`,
+          };
         return {
           text: `${nameOf(effect)} is ${effect.value}`,
           tone: "alert",

@@ -1,7 +1,7 @@
 // The deque of Chase and Lev, in an array that does not grow. The owner needs a compare-and-swap only for the last
 // task, which a thief may be after too.
 //
-// Faults: NO_RACE_FOR_LAST, NO_FENCE, RELAXED_PUSH.
+// Faults: NO_RACE_FOR_LAST, NO_FENCE, RELAXED_PUSH, RELAXED_STEAL.
 
 #include "deque.h"
 
@@ -9,6 +9,12 @@
 #define PUSH_ORDER memory_order_relaxed
 #else
 #define PUSH_ORDER memory_order_release
+#endif
+
+#ifdef RELAXED_STEAL
+#define STEAL_ORDER memory_order_relaxed
+#else
+#define STEAL_ORDER memory_order_acquire
 #endif
 
 bool push(struct deque *deque, int task)
@@ -49,7 +55,7 @@ int steal(struct deque *deque)
     for (;;) {
         int top = atomic_load_explicit(&deque->top, memory_order_acquire);
         atomic_thread_fence(memory_order_seq_cst);
-        if (top >= atomic_load_explicit(&deque->bottom, memory_order_acquire))
+        if (top >= atomic_load_explicit(&deque->bottom, STEAL_ORDER))
             return 0;
         int task = atomic_load_explicit(&deque->tasks[top % CAPACITY], memory_order_relaxed);
         if (atomic_compare_exchange_strong(&deque->top, &top, top + 1))

@@ -1,12 +1,18 @@
 // A sequence lock around a pair that must always be equal. The counter is odd while a writer is at work, and a reader
 // tries again unless it was even and the same before and after.
 //
-// Faults: NO_ODD_CHECK, NO_FENCE.
+// Faults: NO_ODD_CHECK, NO_FENCE, RELAXED_LOOK.
 
 #include <assert.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdint.h>
+
+#ifdef RELAXED_LOOK
+#define LOOK_ORDER memory_order_relaxed
+#else
+#define LOOK_ORDER memory_order_acquire
+#endif
 
 static pthread_mutex_t writing = PTHREAD_MUTEX_INITIALIZER;
 static atomic_uint sequence;
@@ -31,7 +37,7 @@ void *writer(void *argument)
 void *reader(void *argument)
 {
     for (;;) {
-        unsigned start = atomic_load_explicit(&sequence, memory_order_acquire);
+        unsigned start = atomic_load_explicit(&sequence, LOOK_ORDER);
 #ifndef NO_ODD_CHECK
         if (start % 2 != 0)
             continue;

@@ -1,7 +1,8 @@
 // A ring for one producer and one consumer. Each index has a single writer, so loads and stores are enough. One slot
-// stays empty, to tell a full ring from an empty one.
+// stays empty, to tell a full ring from an empty one. With only releases and acquires both threads can see an old index
+// at once, so that one finds the ring full and the other finds it empty. No item is lost by that.
 //
-// Faults: RELAXED_PUBLISH, NO_FULL_CHECK.
+// Faults: RELAXED_PUBLISH, RELAXED_RETURN, NO_FULL_CHECK.
 
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -12,6 +13,12 @@
 #define PUBLISH_ORDER memory_order_relaxed
 #else
 #define PUBLISH_ORDER memory_order_release
+#endif
+
+#ifdef RELAXED_RETURN
+#define RETURN_ORDER memory_order_relaxed
+#else
+#define RETURN_ORDER memory_order_release
 #endif
 
 struct ring {
@@ -39,6 +46,6 @@ bool ring_dequeue(struct ring *ring, int *value)
     if (head == atomic_load_explicit(&ring->tail, memory_order_acquire))
         return false;
     *value = ring->slots[head];
-    atomic_store_explicit(&ring->head, (head + 1) % SLOTS, memory_order_release);
+    atomic_store_explicit(&ring->head, (head + 1) % SLOTS, RETURN_ORDER);
     return true;
 }

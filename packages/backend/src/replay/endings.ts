@@ -94,7 +94,7 @@ export function collision(stage: Stage): Ending {
         ? "allocation"
         : `${order === "plain" ? "" : "atomic "}${updates ? "update" : kind}`;
   const other = noun(earlier, rival);
-  const place = "held" in own && !own.site.origin ? ` of ${own.text}` : "";
+  const place = "text" in own && !own.site.origin ? ` of ${own.text}` : "";
   const message = `this ${noun(later, own)}${place} races with ${/^a/.test(other) ? "an" : "a"} ${other} in another thread`;
   return { ...asItStands(stage, { kind: "data-race", message, site: own.site }), rival };
 }

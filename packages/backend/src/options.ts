@@ -40,6 +40,8 @@ export interface ModelOptions {
   readonly formula?: Formula<Span>;
   /** The formula is about fair runs alone, in which no thread goes back to older values for ever. */
   readonly fair?: boolean;
+  /** The search counts preemptions, so a thread must block in the model wherever it does in the program. */
+  readonly countsPreemptions?: boolean;
   /** A sequentially consistent fence follows each store that these lines make. */
   readonly fences?: readonly { readonly file: string; readonly line: number }[];
   /** The calls of a harness are made, and their results are not judged. */

@@ -77,6 +77,8 @@ export interface SearchingOptions {
   /** Bytes, or a size such as `512M`. */
   readonly maxMemory?: number | string;
   readonly maxStates?: number;
+  /** Search only the runs with up to so many switches away from a thread that could go on. */
+  readonly preemptions?: number;
   /** Seconds. */
   readonly timeout?: number;
   /** A lossy search, which can find a violation but never verifies. */

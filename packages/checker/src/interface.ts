@@ -26,6 +26,12 @@ export interface SearchOptions {
   readonly ceilingBytes?: number;
   readonly threads?: number;
   readonly bitstate?: boolean;
+  /** The most switches away from a process that could go on. A search for cycles does not heed it. */
+  readonly preemptions?: number;
+  /** Proctypes whose names start with one of these stand for the hardware: their steps are no switches. */
+  readonly ambient?: readonly string[];
+  /** Whether someone will read this counterexample, so that one with fewer switches is worth a short search. */
+  readonly isShown?: (counterexample: Counterexample) => boolean;
   /** Varies the order of a search and its hash function. */
   readonly seed?: number;
   /** Aborting ends the search as inconclusive. A search returns to the event loop several times a second. */
@@ -57,9 +63,12 @@ export type SearchResult = { readonly statistics: Statistics } & (
   | {
       readonly verdict: "inconclusive";
       /** `divergence`: an atomic sequence can never end, so a claim cannot see the rest of that run. */
-      readonly cause: "memory" | "time" | "states" | "interrupted" | "processes" | "bitstate" | "divergence";
+      readonly cause:
+        "memory" | "time" | "states" | "interrupted" | "processes" | "bitstate" | "divergence" | "preemptions";
       /** For a bitstate search, the estimated share of the states that it saw. */
       readonly coverage?: number;
+      /** No run with up to so many fails. */
+      readonly preemptions?: number;
     }
 );
 

@@ -66,6 +66,7 @@ export const CAUSES = [
   "bitstate",
   "divergence",
   "bound",
+  "preemptions",
 ] as const;
 
 /** Nothing was found, but the search was cut short. */
@@ -76,6 +77,8 @@ export interface Inconclusive extends Run {
   readonly reason: string;
   /** For a lossy search, the estimated share of the states that it saw, from 0 to 1. */
   readonly coverage?: number;
+  /** No run with up to so many preemptions fails, though it may end in a cycle that was not searched for. */
+  readonly preemptions?: number;
   readonly stats: Stats;
 }
 

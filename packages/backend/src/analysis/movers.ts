@@ -34,7 +34,7 @@ export interface MoverOptions {
   readonly merging: boolean;
   readonly locks: boolean;
   readonly unpublished: boolean;
-  /** Fairness has to see that a lock is held, so taking and releasing one are steps. */
+  /** Fairness, or a count of preemptions, has to see that a lock is held, so taking and releasing one are steps. */
   readonly showsLocks: boolean;
 }
 

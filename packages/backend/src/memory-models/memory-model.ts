@@ -13,6 +13,8 @@ export interface MemoryModel {
   readonly ordersPublication: boolean;
   /** A load may read an older write, and a store may go in before one. A replay is told when, and judges that by C's axioms. */
   readonly readsOlder?: boolean;
+  /** How the names begin of the processes that act for the hardware. Their steps are no switches between threads. */
+  readonly ambient?: readonly string[];
   /** Writes the model out in a threaded program, and enters what it adds among the movers. */
   lower?(unit: Unit): void;
   /** The same rules for the interpreter, written independently of `lower`. Without them it takes memory as it is. */

@@ -80,7 +80,7 @@ function compute(unit: Unit, without: readonly Shelter[]): Movers {
       merging: config.uses(MERGING),
       locks: config.isSound(LOCKS) && !without.includes("locks"),
       unpublished: config.isSound(UNPUBLISHED) && !without.includes("unpublished"),
-      showsLocks: config.needs.has("liveness"),
+      showsLocks: config.needs.has("liveness") || !!config.countsPreemptions,
     },
   );
 }

@@ -26,5 +26,10 @@ export function checkOptions(options: CheckOptions, others?: readonly string[]):
   if (suggestFences && (swarm || bitstate)) refuse("--suggest-fences needs a complete search, to prove the fences");
   if (options.reference !== undefined && (options.spec ?? "sequential") !== "sequential")
     refuse(`--reference is the specification; leave out --spec ${options.spec}`);
+  if (options.preemptions !== undefined) {
+    if (swarm || bitstate) refuse(`--preemptions needs an exact search; leave out --${swarm ? "swarm" : "bitstate"}`);
+    if (engine === "spin") refuse("--preemptions runs on the bundled checker alone; leave out --engine spin");
+    if (suggestFences || options.suggestOrders) refuse("a suggestion needs a complete search; leave out --preemptions");
+  }
   if (swarm && engine === "spin") refuse("--swarm runs on the bundled checker alone; leave out --engine spin");
 }

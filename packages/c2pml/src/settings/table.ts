@@ -204,6 +204,12 @@ export const SETTINGS: Readonly<Record<SettingName, Setting>> = {
     group: "Search",
     description: "give up a search at this many states",
   },
+  preemptions: {
+    flags: "--preemptions <n>",
+    kind: values.integer(0),
+    group: "Search",
+    description: "search only the runs with up to this many preemptions",
+  },
   timeout: {
     flags: "--timeout <seconds>",
     kind: values.seconds,

@@ -11,6 +11,7 @@ import type { Goal, Plan } from "./goal.ts";
 import { GrowingModel } from "./growing-model.ts";
 import { overLayouts } from "./layouts.ts";
 import { guaranteesOf, type Subject } from "./program.ts";
+import type { Particulars } from "./searcher.ts";
 import { weakOrdersIn } from "./weak-orders.ts";
 
 function premisesOf<Atom>(formula: Formula<Atom>): Formula<Atom>[] {
@@ -48,7 +49,12 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
       // A progress guarantee holds however unfair the schedule is.
       const fair = wanted.kind === "progress" ? !property : options.fair;
       const { limits } = searcher;
-      const { result, found } = await growing.explore((model) => searcher.search(model, wanted, fair), limits);
+      const particulars: Particulars = {
+        fair,
+        ambient: MEMORY_MODELS[options.memoryModel ?? "sc"].ambient,
+        isShown: (run) => growing.generated.sourceMap.classify(run).outcome === "violation",
+      };
+      const { result, found } = await growing.explore((model) => searcher.search(model, wanted, particulars), limits);
       const { text, sourceMap } = growing.generated;
       const stats = result.statistics;
       if (result.verdict === "violated") {
@@ -56,7 +62,13 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
         const violation = limits.hold(() => violationFromStory(found!, text, property));
         return { verdict: "violated", violation, scene, stats };
       }
-      if (result.verdict === "inconclusive") return { verdict: "inconclusive", doubt: searcher.explain(result), stats };
+      if (result.verdict === "inconclusive") {
+        // Runs that were dropped at a bound may have had few preemptions.
+        if (growing.doubt && result.cause === "preemptions")
+          return { verdict: "inconclusive", doubt: growing.doubt, stats };
+        const doubt = searcher.explain(growing.doubt ? { ...result, preemptions: undefined } : result);
+        return { verdict: "inconclusive", doubt, stats };
+      }
       if (growing.doubt) return { verdict: "inconclusive", doubt: growing.doubt, stats };
       const unreached = limits.hold(() =>
         unreachedFromSites(sourceMap.unreached(result.unreached, result.unreachedByProcess)),
@@ -75,7 +87,8 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
   // For livelock, a thread that sleeps looks at the locks that others wait for. A bad one is for its waiter to find.
   const safetyOnly = checks.has("livelock") && hasTimedWaits(subject.program);
   const plain = modelWith({ formula: undefined, checks: safetyOnly ? safetyChecks : checks });
-  if (deadlocks) goals.push(goal("safety", plain, { kind: "safety" }));
+  const bounded = (): Goal => goal("safety", plain.countingPreemptions(), { kind: "safety" });
+  if (deadlocks) goals.push({ ...goal("safety", plain, { kind: "safety" }), bounded });
   if (deadlocks && options.harness !== undefined && MEMORY_MODELS[options.memoryModel ?? "sc"].isWeak) {
     const unjudged = goal(
       "stores that outlast their calls",

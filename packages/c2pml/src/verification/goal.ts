@@ -14,13 +14,15 @@ import {
 } from "@c2pml/report";
 import type { CheckName, ModelingOptions } from "../options.ts";
 import { CHECKS } from "../settings/table.ts";
-import { added, NO_STATS, type Doubt, type Schedule, type Searcher } from "./searcher.ts";
+import { added, covering, NO_STATS, type Doubt, type Schedule, type Searcher } from "./searcher.ts";
 
 /** Where a violation was found. `model` is the text of the model that was generated from C. */
 export interface Scene {
   readonly model?: string;
   readonly bounds?: Readonly<Record<string, number>>;
   readonly schedules?: readonly Schedule[];
+  /** The bound of the search that found it, if that was not the user's. */
+  readonly preemptions?: number;
 }
 
 export type Finding = { readonly stats: Stats } & (
@@ -40,6 +42,8 @@ export interface Goal {
   readonly property?: string;
   /** Asked when the goals before it have been pursued. */
   readonly isNeeded?: () => boolean;
+  /** The same goal for a search that counts preemptions, which follows one that could not end. */
+  readonly bounded?: () => Goal;
   pursue(searcher: Searcher): Promise<Finding>;
 }
 
@@ -82,6 +86,28 @@ export function cutShort(error: unknown, searcher: Searcher): Result {
   return { schema: SCHEMA, verdict: "inconclusive", ...searcher.explain(error), stats };
 }
 
+/** More than a search that is cut short by its limits ever gets to. */
+const MANY_PREEMPTIONS = 1000;
+
+/** Where time or memory ends a search, the small bounds on preemptions may find a violation, or else say what is known. */
+async function pursueOrBound(goal: Goal, searcher: Searcher): Promise<Finding> {
+  if (!goal.bounded || !searcher.maySwitch) return goal.pursue(searcher);
+  const whole = await searcher.withReserve(() => goal.pursue(searcher));
+  if (whole.verdict !== "inconclusive" || !["time", "memory"].includes(whole.doubt.cause)) return whole;
+  const second = searcher.boundedTo(MANY_PREEMPTIONS);
+  try {
+    const found = await goal.bounded().pursue(second);
+    if (found.verdict === "inconclusive") return { ...whole, doubt: covering(whole.doubt, found.doubt.preemptions) };
+    const stats = added(whole.stats, found.stats);
+    if (found.verdict === "verified") return { ...found, stats };
+    searcher.schedules.push(...second.schedules);
+    return { ...found, scene: { ...found.scene, preemptions: MANY_PREEMPTIONS }, stats };
+  } catch (error) {
+    if (error instanceof Cutoff) return whole;
+    throw error;
+  }
+}
+
 /** A goal that stays open does not end the work, because the next may still show a violation. */
 export async function carryOut(plan: Plan, searcher: Searcher): Promise<{ result: Result; scene?: Scene }> {
   const { task } = searcher;
@@ -90,7 +116,7 @@ export async function carryOut(plan: Plan, searcher: Searcher): Promise<{ result
     if (plan.goals.length > 1) searcher.task = `${task} ${goal.title}`.trim();
     try {
       if (goal.isNeeded && !searcher.limits.hold(goal.isNeeded)) continue;
-      findings.push(await goal.pursue(searcher));
+      findings.push(await pursueOrBound(goal, searcher));
     } catch (error) {
       if (!(error instanceof Cutoff)) throw error;
       findings.push({ verdict: "inconclusive", doubt: searcher.explain(error), stats: NO_STATS });

@@ -6,6 +6,7 @@
 
 import { generate, type BoundReached, type Finding, type GeneratedModel, type Story } from "@c2pml/backend";
 import type { Counterexample, Limits, Property } from "@c2pml/checker";
+import { allStatements } from "@c2pml/ir";
 import { parsePromela, type Model } from "@c2pml/promela";
 import { DiagnosticError, placeOf } from "@c2pml/source";
 import type { Subject } from "./program.ts";
@@ -88,6 +89,13 @@ export class GrowingModel {
   /** The model at its present sizes, with its objects aligned in another way. */
   skewed(skew: -1 | 0): GrowingModel {
     return new GrowingModel({ ...this.subject, options: { ...this.subject.options, bounds: this.bounds, skew } });
+  }
+
+  /** The model at its present sizes, for a search that counts preemptions. Only locks make that another one. */
+  countingPreemptions(): GrowingModel {
+    const { program, options } = this.subject;
+    if (!program.procedures.some(({ body }) => allStatements(body).some(({ kind }) => kind === "acquire"))) return this;
+    return new GrowingModel({ ...this.subject, options: { ...options, bounds: this.bounds, countsPreemptions: true } });
   }
 
   private raise(bound: BoundReached, limits: Limits): void {

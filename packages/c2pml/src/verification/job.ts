@@ -57,7 +57,8 @@ export class Job {
     if (this.read) {
       const { files, read } = this.read;
       const sources = listOf(this.sources).map((source, at) => (source === "-" ? files[at] : source));
-      evidence.set(labelled, { sources, options, files: [...read.values()], ...scene });
+      const { preemptions = options.preemptions, ...rest } = scene ?? {};
+      evidence.set(labelled, { sources, options: { ...options, preemptions }, files: [...read.values()], ...rest });
     }
     return labelled;
   }

@@ -107,7 +107,7 @@ function underHarness(
 
 export function subjectOf(
   compiled: Compiled,
-  options: ModelingOptions,
+  options: ModelingOptions & Pick<CheckOptions, "preemptions">,
   defaults: Pick<ModelOptions, "calls" | "simulation">,
 ): Subject {
   const { formula } = compiled;
@@ -121,6 +121,7 @@ export function subjectOf(
       ...{ ...defaults, calls, atomicity, async, free, memoryModel, formula },
       without,
       checks: checksOn(options),
+      countsPreemptions: options.preemptions !== undefined,
       guarantee: defaults.simulation ? undefined : guaranteesOf(options).at(-1),
     },
     maxBound,

@@ -51,7 +51,7 @@ export function planPromela(input: Input, options: CheckOptions): Plan {
     title,
     property,
     async pursue(searcher) {
-      const result = await searcher.search(model, wanted);
+      const result = await searcher.search(model, wanted, { isShown: () => true });
       const stats = result.statistics;
       if (result.verdict === "inconclusive") return { verdict: "inconclusive", doubt: searcher.explain(result), stats };
       if (result.verdict === "violated") {
@@ -79,10 +79,11 @@ export function planPromela(input: Input, options: CheckOptions): Plan {
   const { ltl, noClaims } = options;
   const claims = claimNames(model);
   const livelock = checksOn(options).has("livelock");
-  const goals =
+  const deadlocks = goal("deadlocks", { kind: "safety" });
+  const goals: Goal[] =
     ltl === undefined
       ? [
-          goal("deadlocks", { kind: "safety" }),
+          { ...deadlocks, bounded: () => deadlocks },
           ...(noClaims ? [] : claims).map((name) => goal(name, { kind: "claim", name }, name)),
         ]
       : [goal("ltl", propertyOf(ltl, model, input), ltl)];

@@ -10,7 +10,7 @@ import type { Inconclusive, Stats } from "@c2pml/report";
 import type { VerifyOptions } from "../options.ts";
 import { bytesOf, shardOf } from "../settings/values.ts";
 
-export type Doubt = Pick<Inconclusive, "cause" | "reason" | "coverage">;
+export type Doubt = Pick<Inconclusive, "cause" | "reason" | "coverage" | "preemptions">;
 
 /** The choices that make one run, as the checker writes them. */
 export type Schedule = readonly number[];
@@ -19,6 +19,13 @@ type CutShort = Extract<SearchResult, { verdict: "inconclusive" }>;
 
 /** A swarm owes its reach to many small searches, each of which sees another part of the states. */
 const SWARM_BYTES = 128 * 2 ** 20;
+
+/** The share of `--timeout` that is kept for the small bounds on preemptions, in case the search does not end. */
+const RESERVED_SHARE = 0.1;
+const MOST_BOUNDED_STATES = 2_000_000;
+
+/** What a search is told besides the user's options. */
+export type Particulars = Pick<SearchOptions, "fair" | "ambient" | "isShown">;
 
 export const NO_STATS: Stats = { states: 0, transitions: 0, seconds: 0, memoryBytes: 0 };
 
@@ -29,6 +36,14 @@ export function added(first: Stats, second: Stats): Stats {
     seconds: first.seconds + second.seconds,
     memoryBytes: Math.max(first.memoryBytes, second.memoryBytes),
   };
+}
+
+/** The doubt, with what is known all the same. */
+export function covering(doubt: Doubt, preemptions: number | undefined): Doubt {
+  if (preemptions === undefined) return doubt;
+  const runs =
+    preemptions === 0 ? "without a preemption" : `with up to ${preemptions} preemption${preemptions > 1 ? "s" : ""}`;
+  return { ...doubt, reason: `no failure ${runs}; ${doubt.reason}`, preemptions };
 }
 
 /** Of `count` jobs, those that are this shard's. Dealing them out in turn spreads the large ones at the end. */
@@ -58,6 +73,8 @@ export class Searcher {
   readonly schedules: Schedule[] = [];
   /** Whether SPIN has made a search for fair cycles, of which it can miss some. */
   reliedOnSpinsFairness = false;
+  /** The seconds before the limit at which the searches now end. */
+  private reserve = 0;
 
   /** Each of the `saved` schedules, in its turn, is run instead of a search if it still leads to a counterexample. */
   constructor(
@@ -70,12 +87,33 @@ export class Searcher {
     return this.options.fair ?? false;
   }
 
+  /** Whether the user has left the kind of search to us. */
+  get maySwitch(): boolean {
+    const { engine, bitstate, swarm, preemptions, suggestFences, suggestOrders } = this.options;
+    return engine !== "spin" && !bitstate && !swarm && preemptions === undefined && !suggestFences && !suggestOrders;
+  }
+
+  /** Makes searches that leave some of the time for those of `boundedTo`. */
+  async withReserve<Answer>(searches: () => Promise<Answer>): Promise<Answer> {
+    this.reserve = RESERVED_SHARE * Math.max(0, this.secondsLeft ?? 0);
+    return searches().finally(() => (this.reserve = 0));
+  }
+
+  /** A searcher under the same limits, of the runs with up to so many preemptions. */
+  boundedTo(preemptions: number): Searcher {
+    const maxStates = Math.min(this.options.maxStates ?? Infinity, MOST_BOUNDED_STATES);
+    const bounded = new Searcher({ ...this.options, preemptions, maxStates }, [], this.limits);
+    bounded.task = `${this.task} few preemptions`.trim();
+    return bounded;
+  }
+
   get seconds(): number {
     return process.uptime() - this.started;
   }
 
   private get secondsLeft(): number | undefined {
-    return this.limits.secondsLeft;
+    const { secondsLeft } = this.limits;
+    return secondsLeft && secondsLeft - this.reserve;
   }
 
   /** Why no further search may start, if none may. */
@@ -84,26 +122,28 @@ export class Searcher {
     return (this.secondsLeft ?? 1) <= 0 ? "time" : undefined;
   }
 
-  async search(model: Model, property: Property, fair = this.fair): Promise<SearchResult> {
+  async search(model: Model, property: Property, particulars: Particulars = {}): Promise<SearchResult> {
+    const { fair = this.fair } = particulars;
     const next = this.saved.at(this.schedules.length);
     const counterexample = next && this.limits.hold(() => replay(model, { property, fair }, next));
     const result: SearchResult = counterexample
       ? { verdict: "violated", counterexample, statistics: NO_STATS }
-      : await this.searchAnew(model, property, fair);
+      : await this.searchAnew(model, property, { ...particulars, fair });
     if (result.verdict === "violated") this.schedules.push(result.counterexample.schedule ?? []);
     return result;
   }
 
-  private async searchAnew(model: Model, property: Property, fair: boolean): Promise<SearchResult> {
+  private async searchAnew(model: Model, property: Property, particulars: Particulars): Promise<SearchResult> {
     // A signal's handler runs only between tasks, and short searches never leave theirs.
     if (this.options.signal) await new Promise(setImmediate);
     if (this.stop) return { verdict: "inconclusive", cause: this.stop, statistics: NO_STATS };
     const { engine, threads, maxMemory, maxStates, bitstate, seed, swarm, without, signal, onProgress } = this.options;
-    this.reliedOnSpinsFairness ||= engine === "spin" && fair && property.kind !== "safety";
+    this.reliedOnSpinsFairness ||= engine === "spin" && !!particulars.fair && property.kind !== "safety";
     const report = (figures: Stats): void => onProgress?.({ ...figures, task: this.task, seconds: this.seconds });
     report(NO_STATS);
     const options: SearchOptions = {
-      ...{ property, fair, threads, maxStates, bitstate, seed, signal },
+      ...{ ...particulars, property, threads, maxStates, bitstate, seed, signal },
+      preemptions: this.options.preemptions,
       without: reductionsOff(without),
       maxMemoryBytes: maxMemory === undefined ? undefined : bytesOf(maxMemory),
       ceilingBytes: this.limits.ceiling,
@@ -139,8 +179,8 @@ export class Searcher {
     return { verdict: "inconclusive", cause: this.stop === "interrupted" ? this.stop : "bitstate", statistics };
   }
 
-  explain({ cause, coverage }: Pick<CutShort, "cause" | "coverage">): Doubt {
-    return { cause, reason: this.reasonFor(cause), ...(coverage !== undefined && { coverage }) };
+  explain({ cause, coverage, preemptions }: Omit<CutShort, "verdict" | "statistics">): Doubt {
+    return covering({ cause, reason: this.reasonFor(cause), ...(coverage !== undefined && { coverage }) }, preemptions);
   }
 
   private reasonFor(cause: CutShort["cause"]): string {
@@ -163,6 +203,8 @@ export class Searcher {
         return `the search reached its time limit of ${timeout} s; raise --timeout`;
       case "states":
         return `the search reached its limit of ${maxStates} states; raise --max-states`;
+      case "preemptions":
+        return "runs with more were not searched; raise --preemptions, or leave it out";
       case "interrupted":
         return "the search was interrupted";
       case "processes":

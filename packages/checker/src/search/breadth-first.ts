@@ -1,7 +1,7 @@
 /**
  * The search for failing steps and deadlocks. It goes level by level, so a counterexample is a shortest one, and its
  * figures do not depend on the number of threads. A bug can lie deeper than any level that fits in memory, so a long
- * search also makes a few short depth-first probes.
+ * search also makes a few short probes.
  */
 
 import type { Model } from "@c2pml/promela";
@@ -13,6 +13,7 @@ import { probe } from "./bitstate.ts";
 import type { Budget, Turns } from "./budget.ts";
 import { Crew, WORKER_BYTES } from "./crew.ts";
 import { runAlong } from "./paths.ts";
+import { probeFewPreemptions } from "./preempting.ts";
 import type { Space } from "./space.ts";
 import { Store } from "./store.ts";
 import { Board, Sweeper } from "./sweeper.ts";
@@ -129,7 +130,7 @@ export class BreadthFirst {
     yield;
   }
 
-  /** Several short probes in random orders and, except the first time, a long one in SPIN's. */
+  /** A probe of the runs with few preemptions, several in random orders and, except the first time, one in SPIN's. */
   private *probe(): Turns<void> {
     const { budget, space, store, nextProbe } = this;
     const share = Math.min(budget.states / 16, 30_000 + budget.states / 128);
@@ -138,16 +139,10 @@ export class BreadthFirst {
       probes.push({ states: share / SHORT_PROBES, seed: nextProbe + count });
     if (nextProbe > FIRST_PROBE_BYTES) probes.push({ states: Math.max(share, MIN_LONG_PROBE_STATES) });
     this.nextProbe *= 4;
-    for (const bounds of probes) {
-      const run = yield* probe(space, budget, {
-        ...bounds,
-        bytes: Math.min(budget.bytes - store.bytes, budget.bytes / 16),
-      });
-      if (run) {
-        this.probed = { run, patience: store.bytes + PATIENCE_BYTES };
-        return;
-      }
-    }
+    const bytes = Math.min(budget.bytes - store.bytes, budget.bytes / 16);
+    let run = yield* probeFewPreemptions(space, budget, { most: Infinity, maxStates: Math.ceil(share), bytes });
+    for (const bounds of probes) run ??= yield* probe(space, budget, { ...bounds, bytes });
+    if (run) this.probed = { run, patience: store.bytes + PATIENCE_BYTES };
   }
 
   private runTo(failing: number): Run {

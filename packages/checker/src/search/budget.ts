@@ -19,6 +19,8 @@ export class Budget {
   states = 0;
   transitions = 0;
   threads = 1;
+  /** Every run with up to so many has been searched. */
+  preemptions?: number;
   /** What the search's own tables may take. */
   bytes: number;
   readonly maxStates: number;

@@ -13,7 +13,9 @@ import { searchBitstate } from "./bitstate.ts";
 import { BreadthFirst } from "./breadth-first.ts";
 import { Budget } from "./budget.ts";
 import { DepthFirst, inOrder } from "./depth-first.ts";
+import { PreemptingSearch } from "./preempting.ts";
 import { Space } from "./space.ts";
+import { withFewSwitches } from "./switches.ts";
 import { unreachedCode } from "./unreached.ts";
 
 /** Throws a `DiagnosticError` if the model is not valid Promela. */
@@ -28,24 +30,32 @@ export async function search(model: Model, options: SearchOptions): Promise<Sear
     if (run) {
       const counterexample = limits.hold(() => replayRun(plan, run));
       if (!counterexample) throw new Error("a counterexample did not replay");
-      return { verdict: "violated", counterexample, statistics: budget.statistics };
+      const shown = space && (await withFewSwitches(counterexample, space, budget, options));
+      return { verdict: "violated", counterexample: shown ?? counterexample, statistics: budget.statistics };
     }
     const { statistics } = budget;
     const unreached = limits.hold(() => unreachedCode(space!.machine));
     const vacuous = await vacuousPremises(model, options, space!.machine.watchFlags, budget);
     return { verdict: "verified", ...unreached, vacuous, statistics };
   } catch (error) {
-    const { statistics } = budget;
+    const { statistics, preemptions } = budget;
     if (error instanceof Failure && error.kind === "processes")
       return { verdict: "inconclusive", cause: "processes", statistics };
     if (!(error instanceof Cutoff)) throw error;
     const { cause, coverage } = error;
-    return { verdict: "inconclusive", cause, statistics, ...(coverage === undefined ? {} : { coverage }) };
+    const known = { ...(coverage !== undefined && { coverage }), ...(preemptions !== undefined && { preemptions }) };
+    return { verdict: "inconclusive", cause, statistics, ...known };
   }
 }
 
 function explore(model: Model, space: Space, budget: Budget, options: SearchOptions): Promise<Run | undefined> {
-  const { bitstate, seed, threads, maxMemoryBytes } = options;
+  const { bitstate, seed, threads, maxMemoryBytes, preemptions: most, ambient } = options;
+  if (most !== undefined && !space.plan.needsCycles) {
+    const { bytes, maxStates } = budget;
+    return budget.spend(
+      new PreemptingSearch(space, budget, { most, ambient, bytes, maxStates, isCounted: true }).run(),
+    );
+  }
   if (space.plan.needsCycles || (seed !== undefined && !bitstate))
     return budget.spend(new DepthFirst(space, budget, inOrder(space, seed)).run());
   if (bitstate) return budget.spend(searchBitstate(space, budget, maxMemoryBytes !== undefined, seed));

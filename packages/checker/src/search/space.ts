@@ -22,6 +22,9 @@ import { Codec } from "./codec.ts";
  */
 export type Reduce = "none" | "forward" | "any";
 
+/** In place of a pid. */
+export const EVERYONE = -1;
+
 export class Space {
   readonly machine: Machine;
   readonly codec: Codec;
@@ -49,6 +52,8 @@ export class Space {
   private timeout = 0;
   private claimTimeout = 0;
   private source = 0;
+  /** The one process whose steps are wanted. */
+  private only = EVERYONE;
 
   /** Gives undefined if an initial value cannot be computed, which the empty run shows. */
   static create(plan: Plan): Space | undefined {
@@ -110,8 +115,21 @@ export class Space {
     }
   }
 
+  /** Adds the successors by one process's steps, and gives whether it can move. */
+  expandOnly(pid: number, reduce: Reduce = "none"): boolean {
+    const before = this.successors.count;
+    this.only = pid;
+    this.halted = false;
+    try {
+      this.expand(0, reduce);
+      return this.successors.count > before || this.halted;
+    } finally {
+      this.only = EVERYONE;
+    }
+  }
+
   /** Replaces the successors with those of the loaded state, and gives the moves that lead to each. */
-  expandWithMoves(reduce: Reduce): Move[][] {
+  expandWithMoves(reduce: Reduce, only = EVERYONE): Move[][] {
     const moves: Move[][] = [];
     const listener = this.onSuccessor;
     this.claimChoices = [];
@@ -121,7 +139,7 @@ export class Space {
     };
     try {
       this.successors.count = 0;
-      this.expand(0, reduce);
+      this.expandOnly(only, reduce);
       return moves;
     } finally {
       this.onSuccessor = listener;
@@ -196,6 +214,11 @@ export class Space {
     const last = this.machine.processCount - 1;
     this.timeout = 0;
     this.halted = false;
+    if (this.only !== EVERYONE) {
+      // That it cannot move says nothing of the others.
+      this.run(this.only, 0);
+      return true;
+    }
     if (reduce !== "none" && this.reduces && last > 0 && this.expandAmple(reduce)) return true;
     for (let pid = last; pid >= 0; pid--) this.run(pid, 0);
     if (successors.count === before && !this.halted && this.hasTimeout) {

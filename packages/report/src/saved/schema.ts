@@ -126,6 +126,7 @@ export function resultSchemas(): { violated: Schema<Violated>; result: Schema<Re
       cause: v.picklist(CAUSES),
       reason: v.string(),
       coverage: v.optional(v.number()),
+      preemptions: v.optional(v.number()),
       stats,
     }),
     v.object({

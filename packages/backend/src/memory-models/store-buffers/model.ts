@@ -22,6 +22,7 @@ function withBuffers(model: "tso" | "pso", allows: readonly ReductionName[]): Me
   return {
     allows,
     isWeak: true,
+    ambient: ["flush_"],
     ordersPublication: model === "tso",
     lower(unit) {
       const { program, config } = unit;

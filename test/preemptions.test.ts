@@ -52,7 +52,7 @@ describe("--preemptions", () => {
   test("takes a store that leaves its buffer as no switch", async () => {
     const text = `${HEADERS} _Atomic int x, y;
       #define PUT(v) atomic_store_explicit(&v, 1, memory_order_relaxed)
-      void *reader(void *p) { assert(!(y == 1 && x == 0)); return p; }
+      void *reader(void *p) { int before = x; assert(x == before && y < 2); return p; }
       void *writer(void *p) { PUT(x); PUT(y); return p; }
       int main(void) {
         pthread_t t[2];

@@ -261,6 +261,15 @@ export interface TraceStep extends Quote {
   readonly effects: readonly Effect[];
   /** For C, the lines of the generated model that ran. */
   readonly modelLines?: readonly number[];
+  /** Set if the thread takes the step within a signal handler. */
+  readonly handler?: Handler;
+}
+
+export interface Handler {
+  /** `SIGUSR1`, `SIGRTMIN+2`. */
+  readonly signal: string;
+  /** 1, or more if it has interrupted other handlers. */
+  readonly depth: number;
 }
 
 export type Effect =

@@ -3,7 +3,7 @@
  * object stands in a program once, so that analyses can use it as a key.
  */
 
-import type { Span } from "@c2pml/source";
+import type { Missing, Span } from "@c2pml/source";
 import type { Expression } from "./expressions.ts";
 import type { Origin } from "./origin.ts";
 import type { Global, Label, Local } from "./program.ts";
@@ -267,6 +267,9 @@ export interface Section extends Located {
 /** C that cannot be modelled. It is an error if a thread can reach it, and control does not pass it. */
 export interface Unsupported extends Located {
   readonly kind: "unsupported";
+  /** The code after it makes sense, so analyses go on there, to find what else a thread may reach. */
+  readonly passable?: boolean;
+  readonly missing?: Missing;
   readonly message: string;
 }
 

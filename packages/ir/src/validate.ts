@@ -66,7 +66,8 @@ function stops(statement: Statement): boolean {
   if (statement.kind === "check" || statement.kind === "assume" || statement.kind === "limit")
     return statement.condition.kind === "constant" && statement.condition.value === 0n;
   if (statement.kind === "primitive") return statement.name === "park";
-  return ["loop", "goto", "return", "exit", "unsupported"].includes(statement.kind);
+  if (statement.kind === "unsupported") return !statement.passable;
+  return ["loop", "goto", "return", "exit"].includes(statement.kind);
 }
 
 export function runsOffEnd(body: readonly Statement[]): boolean {

@@ -1,6 +1,6 @@
 /** An error in the user's input is data with a place. Stages throw it; only the library API catches it. */
 
-import { lineAt, placeOf, type Span } from "./file.ts";
+import { lineAt, placeOf, type Place, type Span } from "./file.ts";
 
 export interface Diagnostic {
   readonly message: string;
@@ -10,6 +10,21 @@ export interface Diagnostic {
   readonly column?: number;
   /** The text of that line. */
   readonly source?: string;
+  /** How a thread gets there: each function, the outermost first, with the place in it that leads on. */
+  readonly callChain?: readonly (Place & { readonly function: string })[];
+  /** The other places that have the same error. */
+  readonly alsoAt?: readonly Place[];
+  readonly missing?: Missing;
+}
+
+/** Something that the program uses and nothing defines. */
+export interface Missing {
+  readonly kind: "function" | "variable";
+  readonly name: string;
+  /** It belongs to the C library, and has no model. */
+  readonly library: boolean;
+  /** A definition in C that does nothing. */
+  readonly stub: string;
 }
 
 export class DiagnosticError extends Error {
@@ -58,9 +73,24 @@ function excerpt(source: string, column: number): string {
   return `${before}${after}\n${indent}^`;
 }
 
-/** `file:line:column: error: message`, then the source line and a caret. */
-export function formatDiagnostic({ message, file, line, column, source }: Diagnostic): string {
+const MOST_PLACES = 3;
+
+function notes({ callChain = [], alsoAt = [], missing }: Diagnostic): string[] {
+  const at = ({ file, line }: Place): string => `${file}:${line}`;
+  const more = alsoAt.length > MOST_PLACES ? ` and ${alsoAt.length - MOST_PLACES} more` : "";
+  return [
+    callChain.length > 1 && `  reached by: ${callChain.map((call) => `${call.function} (${at(call)})`).join(" → ")}`,
+    alsoAt.length > 0 && `  also at: ${alsoAt.slice(0, MOST_PLACES).map(at).join(", ")}${more}`,
+    missing &&
+      `  ${missing.library ? "define it yourself, starting from" : "add its file, or paste"} this stub:\n    ${missing.stub}`,
+  ].filter((note) => typeof note === "string");
+}
+
+/** `file:line:column: error: message`, then the source line, a caret, and what else is known. */
+export function formatDiagnostic(diagnostic: Diagnostic): string {
+  const { message, file, line, column, source } = diagnostic;
   const place = [file ?? "c2pml", line, column].filter((part) => part !== undefined).join(":");
   const heading = `${place}: error: ${message.length > LONGEST_MESSAGE ? `${message.slice(0, LONGEST_MESSAGE)}…` : message}`;
-  return harmless(source === undefined || column === undefined ? heading : `${heading}\n${excerpt(source, column)}`);
+  const shown = source === undefined || column === undefined ? [] : [excerpt(source, column)];
+  return harmless([heading, ...shown, ...notes(diagnostic)].join("\n"));
 }

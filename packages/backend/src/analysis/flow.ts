@@ -26,8 +26,9 @@ export function stops(statement: Statement): boolean {
     case "goto":
     case "return":
     case "exit":
-    case "unsupported":
       return true;
+    case "unsupported":
+      return !statement.passable;
     case "check":
     case "assume":
       return isConstant(statement.condition, 0n);

@@ -321,7 +321,7 @@ export class Values {
         if (statement.target) this.define(statement.target, numeric(rangeOf(statement.target.type)), known);
         return !stops(statement);
       default:
-        return statement.kind !== "unsupported";
+        return statement.kind !== "unsupported" || !stops(statement);
     }
   }
 

@@ -6,9 +6,11 @@
  */
 
 import * as ir from "@c2pml/ir";
-import { unsupported, type Context } from "../lower/context.ts";
+import { passOver } from "../link/missing.ts";
+import type { Context } from "../lower/context.ts";
 import { stringText } from "../lower/literals.ts";
 import type { StatementOf } from "../syntax/tree.ts";
+import { VOID } from "../types/types.ts";
 import { conditionOf } from "./bits.ts";
 import { execute } from "./instructions.ts";
 import { Join } from "./joins.ts";
@@ -28,7 +30,7 @@ export function lowerAssembly(cx: Context, node: Assembly): void {
         throw error;
       }
     });
-    if (refusal) unsupported(cx, node.span, `inline assembly: ${refusal.message}`);
+    if (refusal) passOver(cx, node.span, `inline assembly: ${refusal.message}`, VOID);
     else cx.code.append(statements);
   });
 }

@@ -35,6 +35,7 @@ export function declareEntity(cx: Context, declared: Declared): void {
   if (storage === "automatic" && hasAttribute(attributes, "asm")) entity.attributes.push({ name: "register", span });
   if (hasAttribute(attributes, "weakref")) entity.attributes.push({ name: "weak", span });
   if (hasAttribute(attributes, "weak")) cx.unit.weakNames.add(name);
+  entity.threadLocal ||= declaration.specifiers.threadLocal;
   entity.inCLibrary ||= isGlibcHeader(span.file);
 
   const outer = earlier ?? cx.unit.scope.names.get(name);

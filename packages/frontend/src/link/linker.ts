@@ -52,6 +52,7 @@ export interface Entity {
   declaredAs?: string;
   /** One of glibc's own headers declares it. */
   inCLibrary?: boolean;
+  threadLocal?: boolean;
   /** Stands in for a function that has no definition, where its address is taken. */
   forwarder?: FunctionDefinition;
 }

@@ -20,6 +20,7 @@ import {
   type Type,
 } from "../types/types.ts";
 import type { Entity, FunctionDefinition, Linker, ObjectDefinition } from "./linker.ts";
+import { missingObject } from "./missing.ts";
 import { isProvided, libraryNameOf, refusalOf } from "./symbols.ts";
 import { traitsOf } from "./traits.ts";
 
@@ -38,9 +39,7 @@ function addressOf(cx: Context, entity: Entity, type: Type, span: Span): ir.Expr
   if (definition?.kind === "object" && type.kind !== "function") return ir.addressOf(globalOf(cx, definition, span));
   if (!definition && hasAttribute(entity.attributes, "weak") && !isProvided(entity))
     return ir.constant(0, cx.linker.types.pointerTo(type));
-  if (type.kind !== "function")
-    return unsupported(cx, span, `'${entity.name}' is used here, but none of the files defines it`, pointerTo(type))
-      .expression;
+  if (type.kind !== "function") return missingObject(cx, entity, type, span);
   const callee =
     definition?.kind === "function" ? definition : (entity.forwarder ??= forwarder(cx, entity, type, span));
   return ir.procedureAddress(procedureOf(cx.linker, callee));

@@ -4,6 +4,7 @@ import { fail, type Span } from "@c2pml/source";
 import { functionBuiltin, specialForm } from "../builtins/index.ts";
 import { namedStream } from "../builtins/printing.ts";
 import type { FunctionDefinition } from "../link/linker.ts";
+import { missingFunction, passOver } from "../link/missing.ts";
 import { aliased, libraryNameOf, refusalOf } from "../link/symbols.ts";
 import type { Expression, ExpressionOf } from "../syntax/tree.ts";
 import { INT, VOID_POINTER, isScalar, passedAs, spell } from "../types/types.ts";
@@ -78,7 +79,7 @@ function callByName(
   const binding = cx.scope.lookUp(spelled);
   const entity = binding?.kind === "entity" ? binding.entity : cx.linker.entity(cx.unit, spelled);
   const refusal = refusalOf(entity);
-  if (refusal) return unsupported(cx, span, refusal, declared?.result ?? INT);
+  if (refusal) return passOver(cx, span, refusal, declared?.result ?? INT);
   const written = libraryNameOf(entity);
   const name = written.replace(/^__builtin_/, "");
   // SV-COMP programs define `reach_error` themselves, and the call is still where the error is.
@@ -107,10 +108,19 @@ function callByName(
 
   const definition = cx.linker.resolve(entity) ?? cx.linker.resolve(cx.linker.entity(cx.unit, name));
   if (definition?.kind === "function") return callDeclared(cx, definition, declared, values, span);
-  const message = UNSUPPORTED_FUNCTIONS.test(written)
-    ? `'${written}' is not supported`
-    : `'${written}' is called here, but none of the files defines such a function`;
-  return unsupported(cx, span, message, declared?.result ?? INT);
+  const returned = declared?.result ?? INT;
+  if (UNSUPPORTED_FUNCTIONS.test(written)) return passOver(cx, span, `'${written}' is not supported`, returned);
+  if (declared?.prototyped) return missingFunction(cx, entity, declared, span);
+  const parameters = values.map((value) => promote(cx, value, span).type);
+  const type = {
+    kind: "function",
+    qualifiers: 0,
+    result: returned,
+    parameters,
+    variadic: false,
+    prototyped: true,
+  } as const;
+  return missingFunction(cx, entity, type, span);
 }
 
 /** The functions that surely access what their first argument points to. */

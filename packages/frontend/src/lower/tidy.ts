@@ -38,9 +38,10 @@ function passes(statement: ir.Statement): boolean {
     case "goto":
     case "return":
     case "exit":
-    case "unsupported":
     case "loop":
       return false;
+    case "unsupported":
+      return !!statement.passable;
     case "check":
       return !ir.isConstant(statement.condition, 0n);
     case "if":

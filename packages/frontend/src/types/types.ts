@@ -276,7 +276,7 @@ function formsOf(parameter: Type): Type[] {
 
 /** The type as C writes it, for messages. */
 export function spell(type: Type, inner = ""): string {
-  const qualifiers = `${type.qualifiers & CONST ? "const " : ""}${type.qualifiers & VOLATILE ? "volatile " : ""}`;
+  const qualifiers = `${type.qualifiers & CONST ? "const " : ""}${type.qualifiers & VOLATILE ? "volatile " : ""}${isAtomic(type) ? "_Atomic " : ""}`;
   const grouped = inner.startsWith("*") ? `(${inner})` : inner;
   switch (type.kind) {
     case "pointer":
@@ -284,7 +284,10 @@ export function spell(type: Type, inner = ""): string {
     case "array":
       return spell(type.element, `${grouped}[${typeof type.length === "number" ? type.length : ""}]`);
     case "function":
-      return spell(type.result, `${grouped}(${type.parameters.map((parameter) => spell(parameter)).join(", ")})`);
+      return spell(
+        type.result,
+        `${grouped}(${[...type.parameters.map((parameter) => spell(parameter)), ...(type.variadic ? ["..."] : [])].join(", ")})`,
+      );
     case "record":
       return `${qualifiers}${type.record.union ? "union" : "struct"} ${type.record.name ?? "<anonymous>"} ${inner}`.trim();
     default:

@@ -132,7 +132,22 @@ export function resultSchemas(): { violated: Schema<Violated>; result: Schema<Re
     v.object({
       ...run,
       verdict: v.literal("error"),
-      diagnostics: v.array(v.object({ message: v.string(), ...somewhere })),
+      diagnostics: v.array(
+        v.object({
+          message: v.string(),
+          ...somewhere,
+          callChain: v.optional(v.array(v.object({ ...place, function: v.string() }))),
+          alsoAt: v.optional(v.array(v.object(place))),
+          missing: v.optional(
+            v.object({
+              kind: v.picklist(["function", "variable"]),
+              name: v.string(),
+              library: v.boolean(),
+              stub: v.string(),
+            }),
+          ),
+        }),
+      ),
     }),
   ]);
   return { violated, result };

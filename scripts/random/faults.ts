@@ -162,6 +162,14 @@ const IN_MODELS: Table = {
       "",
     ],
   ],
+  antichains: [
+    [
+      "the larger set stands for the smaller",
+      "sets.isSubset(log[stored], words[key])",
+      "sets.isSubset(words[key], log[stored])",
+    ],
+    ["any other set is struck out", "id >= levelStart && sets.isSubset(words[key], log[stored])", "id >= levelStart"],
+  ],
   "halted-states": [
     [
       "it stays on for a claim",

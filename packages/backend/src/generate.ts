@@ -3,6 +3,7 @@
 import { printProgram, type Program } from "@c2pml/ir";
 import { choosesOrders, REORDERED } from "./cells/order.ts";
 import { TEMPORAL } from "./checks/temporal.ts";
+import { explanationsIn } from "./emit/explanations.ts";
 import { MODEL } from "./emit/model.ts";
 import { PLAN } from "./layout/plan.ts";
 import { DRAINS_AT_RETURNS } from "./memory-models/memory-model.ts";
@@ -25,6 +26,7 @@ export function generate(source: Program, options: ModelOptions): GeneratedModel
     drainsAtReturns: !!unit.find(DRAINS_AT_RETURNS),
     dependsOnLayoutAt: addresses.bits ?? (choosesOrders(config) ? addresses.distance : undefined),
     dependsOnSkew: addresses.alignment,
+    explanations: explanationsIn(unit),
     sourceMap: new ModelMap({
       ...{ emitted, offsets, layout, config, source: unit.source, entry: unit.program.entry! },
       reordered: unit.get(REORDERED),

@@ -66,5 +66,7 @@ export interface GeneratedModel {
   readonly dependsOnLayoutAt?: Site;
   /** Another `skew` may lead to other runs. */
   readonly dependsOnSkew: boolean;
+  /** The globals that hold the monitor's set, where the model computes it: its size, and the words of its members. */
+  readonly explanations?: { readonly size: string; readonly columns: readonly string[] };
   readonly sourceMap: SourceMap;
 }

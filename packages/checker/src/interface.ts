@@ -3,10 +3,21 @@
 import type { Expression, Formula } from "@c2pml/promela";
 import type { Span } from "@c2pml/source";
 
+/**
+ * Names the globals in which a model keeps a set of explanations. The caller promises three things. Between steps, the
+ * first `size` elements of the columns are the members, always in one order, and the rest are 0. The set decides nothing
+ * but its own next value and whether a step fails. Steps that fail with one set fail no later with a subset, unless
+ * they only ran out of room for it.
+ */
+export interface SetVariables {
+  readonly size: string;
+  readonly columns: readonly string[];
+}
+
 /** One search checks one property. Assertions and run-time errors are checked under all of them. */
 export type Property =
   /** Deadlocks, and the model's `trace` and `notrace` blocks. */
-  | { readonly kind: "safety" }
+  | { readonly kind: "safety"; readonly explanations?: SetVariables }
   /** The model's `ltl` block of that name, or its never claim. */
   | { readonly kind: "claim"; readonly name: string }
   | { readonly kind: "formula"; readonly formula: Formula<Expression> }

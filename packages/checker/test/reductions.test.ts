@@ -5,6 +5,7 @@ import { REDUCTIONS, type SearchResult } from "../src/index.ts";
 import { independentCase } from "./support/independent.ts";
 import { nearMiss } from "./support/near-misses.ts";
 import { check, claim } from "./support/promela.ts";
+import { modelWithSet } from "./support/sets.ts";
 
 const only = (name: string) => REDUCTIONS.filter((other) => other !== name);
 
@@ -34,6 +35,7 @@ describe("the same verdict, reachable code and final states, whatever the reduct
   const misses = seeds(18).map((seed) => [seed, nearMiss(seed).name] as const);
   test.each(misses)("model %i of the near misses: %s", (seed) => compare(nearMiss(seed)));
   test.each(seeds(70))("model %i", (seed) => compare(independentCase(seed)));
+  test.each(seeds(12))("model %i with a set", (seed) => compare(modelWithSet(seed)));
 
   test.runIf(areUsualSeeds)("every reduction has fired", async ({ annotate }) => {
     await expectFirings(tried, annotate);

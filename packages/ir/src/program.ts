@@ -27,6 +27,8 @@ export interface Global {
   readonly alignment?: number;
   /** A ghost belongs to a monitor, not to the C program: it is never buffered and never races. */
   readonly storage: "static" | "thread" | "ghost";
+  /** It is that part of a monitor's set of explanations, of which a subset rejects every history that the whole does. */
+  readonly explanations?: "size" | "members";
   /** Constants and addresses, which do not overlap. All other bytes are 0. */
   readonly initial: InitialValue[];
 }

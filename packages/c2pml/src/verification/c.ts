@@ -54,7 +54,9 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
         ambient: MEMORY_MODELS[options.memoryModel ?? "sc"].ambient,
         isShown: (run) => growing.generated.sourceMap.classify(run).outcome === "violation",
       };
-      const { result, found } = await growing.explore((model) => searcher.search(model, wanted, particulars), limits);
+      const asked = (): Property =>
+        wanted.kind === "safety" ? { ...wanted, explanations: growing.generated.explanations } : wanted;
+      const { result, found } = await growing.explore((model) => searcher.search(model, asked(), particulars), limits);
       const { text, sourceMap } = growing.generated;
       const stats = result.statistics;
       if (result.verdict === "violated") {

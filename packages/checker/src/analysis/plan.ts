@@ -8,6 +8,7 @@ import { buildProgram } from "../model/build.ts";
 import { formulaFor } from "../model/claims.ts";
 import { ACCEPT, type Node, type Proctype, type Program, type Variable } from "../model/program.ts";
 import { premisesOf } from "../model/premises.ts";
+import { findExplanations, type Explanations } from "./explanations.ts";
 import { gatherFacts, type Facts } from "./facts.ts";
 import { findHalt, type Halt } from "./halt.ts";
 import { mergedNodes } from "./merge.ts";
@@ -20,6 +21,7 @@ export const REDUCTIONS = [
   "idle-variables",
   "partial-order",
   "halted-states",
+  "antichains",
 ] as const;
 
 export type Reduction = (typeof REDUCTIONS)[number];
@@ -35,6 +37,8 @@ export interface Plan extends Facts {
   readonly needsCycles: boolean;
   /** States in which its flag is set are left out. */
   readonly halt?: Halt;
+  /** A state need not be searched if another is the same but for having fewer of them. */
+  readonly explanations?: Explanations;
   readonly merged: ReadonlySet<Node>;
   readonly idle: ReadonlySet<Variable>;
   readonly scratch: ReadonlySet<Variable>;
@@ -74,15 +78,17 @@ export function planSearch(model: Model, question: Question): Plan {
   // A process that is held back at a local step may be in a deadlock that it would not be in after that step.
   const mayPass = ({ provided }: Proctype): boolean =>
     property.kind !== "safety" || (!!halt && provided?.kind === "unary");
+  const idle = reductions.has("idle-variables") ? idleVariables(facts) : new Set<Variable>();
   return {
     ...facts,
     halt,
+    explanations: reductions.has("antichains") ? findExplanations(property, facts, idle) : undefined,
     question: { property, fair, without },
     reductions,
     claimSeesTimeout,
     needsCycles: acceptsRepeatedly(program),
     merged: reductions.has("merge-local") ? mergedNodes(facts, fair, mayPass) : new Set(),
-    idle: reductions.has("idle-variables") ? idleVariables(facts) : new Set(),
+    idle,
     scratch: scratchVariables(facts),
   };
 }

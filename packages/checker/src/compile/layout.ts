@@ -84,6 +84,8 @@ export class Layout {
   /** The bytes that each field of every message takes. */
   readonly fieldSize: number;
   readonly state: number;
+  /** Four bytes for the number of the set of explanations, if there is one. */
+  readonly setNumber: number;
   readonly scratch: { readonly start: number; readonly size: number };
   readonly claimFrame: number;
   readonly traceFrame: number;
@@ -108,7 +110,8 @@ export class Layout {
     this.state = this.allocate(0);
     const inside = globals.variables.filter((variable) => !isOutside(variable));
     const kept = inside.filter((variable) => !plan.scratch.has(variable));
-    const shared = this.layChannels(globals, this.lay(kept, this.state + Header.size));
+    this.setNumber = this.state + Header.size;
+    const shared = this.layChannels(globals, this.lay(kept, this.setNumber + (plan.explanations ? 4 : 0)));
     this.globalChannels = shared.channels;
     this.claimFrame = this.lay(
       inside.filter((variable) => plan.scratch.has(variable)),

@@ -36,17 +36,19 @@ export class Arena {
   private readonly limit: number;
   private readonly isCopied = hasFewAddresses();
 
-  constructor(limitBytes: number) {
+  /** With the buffer of an arena of another thread, which must never move, the two are one. */
+  constructor(limitBytes: number, shared?: SharedArrayBuffer) {
     this.limit = Math.min(MAX_BYTES, Math.max(MIN_BYTES, 4 * Math.ceil(limitBytes / 4)));
-    this.words = this.isCopied
-      ? sharedWords(MIN_BYTES / 4)
-      : wordsOf(reserve(Math.min(this.limit, MAX_GROWABLE_BYTES), MIN_BYTES, true));
+    if (shared) this.words = wordsOf(shared);
+    else if (this.isCopied) this.words = sharedWords(MIN_BYTES / 4);
+    else this.words = wordsOf(reserve(Math.min(this.limit, MAX_GROWABLE_BYTES), MIN_BYTES, true));
   }
 
   /** New words are zeros. */
   ensure(count: number): SharedWords {
     const { buffer, length } = this.words;
     if (count <= length) return this.words;
+    if (4 * count <= buffer.byteLength) return (this.words = wordsOf(buffer));
     if (this.isCopied) return this.copy(count);
     if (4 * count > MOVE_BYTES && this.limit > MAX_GROWABLE_BYTES && buffer.growable) {
       const words = wordsOf(reserve(this.limit, 4 * count, false));

@@ -8,14 +8,16 @@ import type { Model } from "@c2pml/promela";
 import { Cutoff } from "../limits/cutoff.ts";
 import { hasFewAddresses } from "../limits/system.ts";
 import type { Run } from "../trace/run.ts";
+import { levelStore } from "./antichains.ts";
 import { sharedWords } from "./arena.ts";
 import { probe } from "./bitstate.ts";
 import type { Budget, Turns } from "./budget.ts";
 import { Crew, WORKER_BYTES } from "./crew.ts";
 import { runAlong } from "./paths.ts";
 import { probeFewPreemptions } from "./preempting.ts";
+import { SetCodec } from "./set-codec.ts";
 import type { Space } from "./space.ts";
-import { Store } from "./store.ts";
+import type { Store } from "./store.ts";
 import { Board, Sweeper } from "./sweeper.ts";
 import { ReductionTrial } from "./trial.ts";
 
@@ -47,7 +49,7 @@ export class BreadthFirst {
     private readonly budget: Budget,
     private readonly threads: number | undefined,
   ) {
-    this.store = new Store(budget);
+    this.store = levelStore(budget, space.codec, this.board);
     this.trial = new ReductionTrial(space.plan);
     this.sweeper = new Sweeper(space, this.store, this.board);
   }
@@ -122,7 +124,9 @@ export class BreadthFirst {
     const isAffordable = budget.bytes - store.bytes >= 8 * WORKER_BYTES && !hasFewAddresses();
     if (isWide && isAffordable && budget.statistics.seconds >= WORKERS_AFTER_SECONDS) {
       const threads = this.threads ?? process.getBuiltinModule("node:os").availableParallelism();
-      const assignment = { model: this.model, question: space.plan.question, registry: space.codec.registry, board };
+      const { codec, plan } = space;
+      const sets = codec instanceof SetCodec ? codec.sets.share() : undefined;
+      const assignment = { model: this.model, question: plan.question, registry: codec.registry, sets, board };
       this.crew ??= new Crew(assignment, space.machine);
       // One a turn, so that a search which is about to end has not paid for many.
       if (1 + this.crew.size < threads && this.crew.hire(store.share())) budget.bytes -= WORKER_BYTES;

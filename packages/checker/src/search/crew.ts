@@ -9,9 +9,11 @@ import type { MessagePort, Worker } from "node:worker_threads";
 import { planSearch, type Question } from "../analysis/plan.ts";
 import type { Machine } from "../compile/machine.ts";
 import { Cutoff } from "../limits/cutoff.ts";
+import { levelStore } from "./antichains.ts";
 import { sharedWords, type SharedWords } from "./arena.ts";
+import type { SharedSets } from "./sets.ts";
 import { Space } from "./space.ts";
-import { Store, type SharedStore } from "./store.ts";
+import type { SharedStore } from "./store.ts";
 import { Sweeper } from "./sweeper.ts";
 
 /** What one more engine and its copy of the model add to the process. */
@@ -26,6 +28,7 @@ interface Assignment {
   readonly model: Model;
   readonly question: Question;
   readonly registry: SharedWords;
+  readonly sets?: SharedSets;
   readonly board: SharedWords;
 }
 
@@ -114,9 +117,9 @@ export class Crew {
 }
 
 /** The life of a worker, which ends when it is terminated. */
-export function serve({ model, question, registry, board, signal, flags, port }: WorkerData): void {
-  const space = new Space(planSearch(model, question), registry);
-  const store = new Store({ bytes: 0, maxStates: 0 });
+export function serve({ model, question, registry, sets, board, signal, flags, port }: WorkerData): void {
+  const space = new Space(planSearch(model, question), registry, sets);
+  const store = levelStore({ bytes: 0, maxStates: 0 }, space.codec, board);
   const sweeper = new Sweeper(space, store, board);
   const { receiveMessageOnPort } = threads();
   const report = (): void => {

@@ -15,6 +15,8 @@ import type { SharedWords } from "./arena.ts";
 import { Batch, Column, PAUSED, PID_SHIFT, REDUCED } from "./batch.ts";
 import { Choices } from "./choices.ts";
 import { Codec } from "./codec.ts";
+import { SetCodec } from "./set-codec.ts";
+import type { SharedSets } from "./sets.ts";
 
 /**
  * How partial-order reduction is kept from putting a process off for ever. With `forward` it follows only steps that
@@ -69,6 +71,7 @@ export class Space {
   constructor(
     readonly plan: Plan,
     registry?: SharedWords,
+    sets?: SharedSets,
   ) {
     this.machine = new Machine(
       plan,
@@ -79,7 +82,9 @@ export class Space {
       },
     );
     this.machine.entries.initialize();
-    this.codec = new Codec(this.machine, registry);
+    this.codec = plan.explanations
+      ? new SetCodec(this.machine, plan.explanations, registry, sets)
+      : new Codec(this.machine, registry);
     this.reduces = plan.reductions.has("partial-order");
     this.hasClaim = plan.program.claim !== undefined;
     this.hasTimeout = plan.uses.has("timeout");

@@ -12,7 +12,7 @@ import { Arena, sharedWords, widenRecords, wordsOf, type SharedWords } from "./a
 import { Column, hashKey, PAUSED, type Batch } from "./batch.ts";
 import type { Codec } from "./codec.ts";
 
-/** The word of a record whose id was reserved and not used. */
+/** The word of a record that holds no state to be searched, such as one whose id was reserved and not used. */
 export const HOLE = -0x80000000;
 
 /** How full the table gets before it grows, and when it can grow no more. */
@@ -38,17 +38,19 @@ export class Store {
   added = 0;
   /** Whether other threads are using the store now. */
   contended = false;
+  /** How many words at the start of a key its hash leaves out. */
+  protected readonly unhashed: number = 0;
   private readonly arenas: { readonly table: Arena; readonly log: Arena };
-  private table: SharedWords;
-  private log: SharedWords;
+  protected table: SharedWords;
+  protected log: SharedWords;
   private shape = sharedWords(32);
-  private slots = 0;
+  protected slots = 0;
   private scale = 0.5;
-  private idBits = 0;
-  private width = 0;
+  protected idBits = 0;
+  protected width = 0;
   private room = 0;
-  private next = 0;
-  private end = 0;
+  protected next = 0;
+  protected end = 0;
   /** Receives the loads that are made only to warm the cache, so that they are not optimized away. */
   warmth = 0;
 
@@ -160,7 +162,7 @@ export class Store {
     this.warmth = sum;
   }
 
-  private probe(words: Int32Array, at: number, given: number, first: number, adds: boolean): number {
+  protected probe(words: Int32Array, at: number, given: number, first: number, adds: boolean): number {
     const { table, log, slots, idBits, width } = this;
     const key = at + Column.key;
     const tag = words[at + Column.hash] << idBits;
@@ -189,7 +191,7 @@ export class Store {
     }
   }
 
-  private reserve(): boolean {
+  protected reserve(): boolean {
     for (;;) {
       const start = this.count;
       const end = Math.min(start + BLOCK, this.room);
@@ -237,11 +239,12 @@ export class Store {
 
   /** Enters the states with those ids in the table. */
   rehash(from: number, to: number): void {
-    const { table, log, slots, idBits, width } = this;
+    const { table, log, slots, idBits, width, unhashed } = this;
     const hashes = new Int32Array(BLOCK);
     for (let first = from; first < to; first += BLOCK) {
       const count = Math.min(BLOCK, to - first);
-      for (let at = 0; at < count; at++) hashes[at] = hashKey(log, (first + at) * (width + 1) + 1, width);
+      for (let at = 0; at < count; at++)
+        hashes[at] = hashKey(log, (first + at) * (width + 1) + 1 + unhashed, width - unhashed);
       let sum = 0;
       for (let at = 0; at < count; at++) sum ^= table[this.home(hashes[at])];
       this.warmth = sum;

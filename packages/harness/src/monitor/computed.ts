@@ -57,8 +57,9 @@ export class ComputedMonitor implements Monitor {
     this.capacity = Math.max(capacity, initial.length);
     this.type = typeFor(Math.max(bits, 31));
     this.steps = holding(steps, ghost("monitor_steps", this.type, site, steps.length || 1));
-    this.set = holding(initial, ghost("monitor_set", this.type, site, this.capacity));
-    this.size = holding([initial.length], ghost("monitor_size", typeFor(bitsFor(this.capacity)), site));
+    this.set = holding(initial, { ...ghost("monitor_set", this.type, site, this.capacity), explanations: "members" });
+    const size = ghost("monitor_size", typeFor(bitsFor(this.capacity)), site);
+    this.size = holding([initial.length], { ...size, explanations: "size" });
     this.pending = ghost("monitor_pending", this.type, site);
     this.globals = [this.steps, this.set, this.size, this.pending];
     this.procedures = [this.returning(new Code(site))];

@@ -17,7 +17,7 @@ type Table = Record<string, readonly (readonly [what: string, right: string, wro
 
 const IN_PROGRAMS: Table = {
   propagation: [
-    ["a copy follows its original to a new value", "if (mentions(value, local)) known.delete(holder);", ";"],
+    ["a copy follows its original to a new value", "if (mentioned.has(local)) known", "if (false) known"],
     ["at a join, the first path's value wins", "isSame(value, known.get(local))", "known.has(local)"],
   ],
   promotion: [

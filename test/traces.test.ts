@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import type { Violation, VerifyOptions } from "../packages/c2pml/src/index.ts";
-import { CASES } from "./support/cases.ts";
+import { CASES, everyNth, isC, onePerFile } from "./support/cases.ts";
+import { hasHeaders } from "./support/judge.ts";
 import { fixture, library, ROOT } from "./support/product.ts";
-import { has } from "./support/tools.ts";
 import { untruths } from "./support/traces.ts";
 
 async function violation(
@@ -14,16 +14,19 @@ async function violation(
   return result.violation;
 }
 
-const hasHeaders = has("/usr/include/ck_pr.h", "/usr/include/x86_64-linux-gnu/urcu.h", "/usr/include/atomic_ops.h");
-const violated = CASES.filter(
-  ({ verdict, sources, options }) => verdict === "violated" && !sources[0].endsWith(".pml") && !options.engine,
-);
+const violated = CASES.filter((each) => each.verdict === "violated" && isC(each) && !each.options.engine);
+const MODELS = ["sc", "tso", "pso", "c11"] as const;
 
 // Each case is also read under its own model of memory, where its verdict is tested.
-describe.each(["tso", "pso"] as const)("under %s, the trace adds up of", (memoryModel) => {
-  for (const { title, sources, options } of violated) {
-    const isWeaker = memoryModel === "pso" ? options.memoryModel !== "pso" : (options.memoryModel ?? "sc") === "sc";
-    if (!isWeaker) continue;
+describe.each(MODELS.slice(1))("under %s, the trace adds up of", (memoryModel) => {
+  const rank = MODELS.indexOf(memoryModel);
+  const stronger = violated.filter(({ options }) => MODELS.indexOf(options.memoryModel ?? "sc") < rank);
+  // Under c11 fewer calls of a harness precede one another, so more histories are right.
+  const chosen =
+    memoryModel === "c11"
+      ? everyNth(5, onePerFile(stronger.filter(({ kinds }) => !kinds?.includes("not-linearizable"))))
+      : onePerFile(stronger, rank);
+  for (const { title, sources, options } of chosen) {
     test.skipIf(options.idirafter && !hasHeaders)(title, async (context) => {
       // What fails under one model fails under a weaker one too, but some cycles then hide among too many states.
       const result = await library.verify(sources, {
@@ -31,7 +34,11 @@ describe.each(["tso", "pso"] as const)("under %s, the trace adds up of", (memory
         memoryModel,
         maxStates: options.ltl ? 20_000 : undefined,
       });
-      if (result.verdict === "inconclusive" && result.cause === "states") context.skip();
+      if (
+        result.verdict === "inconclusive" &&
+        ["states", ...(memoryModel === "c11" ? ["bound"] : [])].includes(result.cause)
+      )
+        context.skip();
       expect(result.verdict === "violated" ? untruths(result.violation, memoryModel) : result).toEqual([]);
     });
   }

@@ -24,7 +24,9 @@ export function untrueOrders(violation: Violation): string[] {
         .some(([a, b]) => events[a].step === lesson.other && events[b].step === lesson.step);
     const accessesAt = (step: number) => graph.events.filter((event) => event.step === step && event.location);
     const isShown = accessesAt(lesson.step).some((own) =>
-      accessesAt(lesson.other).some(({ location }) => location === own.location),
+      accessesAt(lesson.other).some(
+        ({ location, kind }) => location === own.location && [kind, own.kind].includes("write"),
+      ),
     );
     if (lesson.kind === "race" && isShown && !canRace(graph.events)) found.push(`${steps} do not race`);
     if (lesson.needs.length === 0 || !showsAllWaits(violation, lesson)) continue;

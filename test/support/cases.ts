@@ -7,7 +7,7 @@
  */
 
 import { readdirSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { Command } from "commander";
 import { addSettings, settingsOf } from "../../packages/c2pml/src/cli/flags.ts";
 import { respelled } from "../../packages/c2pml/src/cli/spelling.ts";
@@ -56,3 +56,19 @@ export const CASES: readonly Case[] = readdirSync(join(ROOT, "fixtures"), { recu
   .filter((name) => /\.(c|i|pml)$/.test(name))
   .sort()
   .flatMap(casesIn);
+
+export const isC = ({ sources }: Case): boolean => !sources[0].endsWith(".pml");
+
+/** Like every sample, it is all of them with `C2PML_ALL_CASES=1`. */
+export function everyNth(step: number, cases: readonly Case[]): Case[] {
+  return cases.filter((_, index) => process.env.C2PML_ALL_CASES || index % step === 0);
+}
+
+/** One run of each file: the first of some files, the second of others, and so on. Each `turn` takes other ones. */
+export function onePerFile(cases: readonly Case[], turn = 0): Case[] {
+  if (process.env.C2PML_ALL_CASES) return [...cases];
+  return [...new Set(cases.map(({ sources }) => sources[0]))].map((file) => {
+    const runs = cases.filter(({ sources }) => sources[0] === file);
+    return runs[(basename(file).length + turn) % runs.length];
+  });
+}

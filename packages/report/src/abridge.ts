@@ -16,13 +16,18 @@ const SHORTEST_GAP = 5;
 export function relatedStep({ trace, related, lessons }: Violation): number {
   const race = lessons?.find(({ kind }) => kind === "race");
   if (race) return race.other;
+  // The same line can end many objects. The message names the one that is meant.
+  const freeing = trace.findLastIndex(({ effects }) =>
+    effects.some((effect) => effect.kind === "free" && related?.message.includes(` ${effect.object} `)),
+  );
+  if (freeing >= 0) return freeing;
   return trace.findLastIndex(
     ({ thread, file, line }) => thread === related?.thread && file === related.file && line === related.line,
   );
 }
 
-/** Cuts the trace into stretches, of which the shown ones hold about `limit` steps at most. */
-export function abridge(violation: Violation, limit: number): Stretch[] {
+/** Cuts the trace into stretches, of which the shown ones hold about `limit` steps at most, and the `cited` ones. */
+export function abridge(violation: Violation, limit: number, cited: readonly number[] = []): Stretch[] {
   const { length } = violation.trace;
   if (length <= limit) return [{ from: 0, to: length, shown: true }];
 
@@ -33,6 +38,7 @@ export function abridge(violation: Violation, limit: number): Stretch[] {
     ...around(0, unit),
     ...around(relatedStep(violation), unit),
     ...around(violation.cycle?.start, unit),
+    ...cited.flatMap((step) => around(step, 3)),
     ...around(length, 3 * unit),
   ].sort(([first], [second]) => first - second);
 

@@ -54,6 +54,17 @@ export function table(rows: readonly (readonly Line[])[], numeric: readonly numb
   );
 }
 
+/** Breaks a sentence at its spaces, and indents what runs over. */
+export function wrapped(text: string, width: number): Line[] {
+  const lines: string[] = [];
+  for (const word of text.split(" ")) {
+    const last = lines.at(-1);
+    if (last !== undefined && widthOf([last, " ", word]) <= width) lines[lines.length - 1] += ` ${word}`;
+    else lines.push(last === undefined ? word : `  ${word}`);
+  }
+  return lines.map((line) => [line]);
+}
+
 export function indented(lines: readonly Line[]): Line[] {
   return lines.map((line) => ["  ", ...line]);
 }

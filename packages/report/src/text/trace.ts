@@ -11,6 +11,8 @@ export interface TraceLayout {
   readonly colorOf: (thread: string) => Style;
   readonly width: number;
   readonly maxSteps: number;
+  /** The steps that are shown however long the trace is. */
+  readonly cited: readonly number[];
 }
 
 const TONES: Record<Phrase["tone"], Style[]> = {
@@ -23,9 +25,9 @@ const TONES: Record<Phrase["tone"], Style[]> = {
 const NARROWEST = 28;
 const VALUES_AFTER_GAP = 8;
 
-export function traceLines(violation: Violation, { colorOf, width, maxSteps }: TraceLayout): Line[] {
+export function traceLines(violation: Violation, { colorOf, width, maxSteps, cited }: TraceLayout): Line[] {
   const { trace, cycle } = violation;
-  const stretches = abridge(violation, maxSteps);
+  const stretches = abridge(violation, maxSteps, cited);
   const shown = shownSteps(stretches);
   const placeOf = shortPlaces(trace);
   const phrasesAt = narrator(violation);

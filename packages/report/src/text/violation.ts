@@ -4,10 +4,12 @@ import { cycleSentence, fatesOf, lastValues } from "../ending.ts";
 import { teachings } from "../lessons.ts";
 import { threadsOf } from "../narration.ts";
 import type { Violation } from "../result.ts";
+import { stepsIn, textOf } from "../why/sentence.ts";
+import { explain } from "../why/why.ts";
 import { shortPlaces } from "../wording.ts";
 import { excerptLines } from "./excerpt.ts";
 import { historyLines } from "./history.ts";
-import { indented, paragraphs, section, styled, table, type Line, type Style } from "./lines.ts";
+import { indented, paragraphs, section, styled, table, wrapped, type Line, type Style } from "./lines.ts";
 import { traceLines } from "./trace.ts";
 
 const THREAD_COLORS: readonly Style[] = ["blue", "magenta", "green", "cyan", "yellow"];
@@ -17,6 +19,7 @@ export function violationLines(violation: Violation, width: number, maxSteps: nu
   const threads = threadsOf(violation);
   const colorOf = (thread: string): Style => THREAD_COLORS[threads.indexOf(thread) % THREAD_COLORS.length];
   const repeats = cycleSentence(violation);
+  const why = explain(violation);
   // No one line is to blame for a history that is not linearizable, and a deadlock lists all of its lines below.
   const hasCulprit =
     kind !== "not-linearizable" && kind !== "deadlock" && (!violation.cycle || kind.startsWith("not-"));
@@ -27,10 +30,11 @@ export function violationLines(violation: Violation, width: number, maxSteps: nu
       ...(property === undefined || message.includes(property) ? [] : [[`The property: ${property}`]]),
       ...(repeats ? [[repeats]] : []),
     ],
+    why.flatMap((sentence) => wrapped(sentence.map(textOf).join(""), width)),
     hasCulprit ? [...excerptLines(violation, "red", culpritLabel(violation)), ...valueLines(violation)] : [],
     related ? excerptLines(related, "yellow", `${related.message}, in ${related.thread}`) : [],
     historyLines(violation, colorOf, width),
-    traceLines(violation, { colorOf, width, maxSteps }),
+    traceLines(violation, { colorOf, width, maxSteps, cited: stepsIn(why) }),
     section("Why the memory orders allow this", lessonLines(violation)),
     section(violation.cycle ? "From then on" : "In the end", fateLines(violation, colorOf)),
   );

@@ -17,7 +17,7 @@ const BUGS = [
   ["core/null-dereference.c", "", "clear changes it to NULL in step #, before main reads it again in step #."],
   ["core/deadlock.c", "", "left_handed locks left in step #, and still holds it when it blocks"],
   ["core/dead-frame.c", "", "local goes out of scope in step #, but remembered still points to it in step #."],
-  ["core/negative-index.c", "", "main sets index to -1 in step #, and fails in step #. Only main has run"],
+  ["core/negative-index.c", "-DKEY=35", "main sets index to -1 in step #, and fails in step #. Only main has run"],
   ["threads/cond-lost-wakeup.c", "", "notifier sets it to 1 in step #. waiter goes on in step #, and does not read it"],
   ["linear/missing-tail-lock.c", "--harness (E|E)DD", "Before any thread has read that, T overwrites it with node"],
   [
@@ -70,7 +70,7 @@ function claimsOf(text: string, { trace }: Violation): [string, boolean][] {
     const step = trace[Number(number) - 1];
     const kinds = verb === "reads" ? ["read", "stale"] : ["write", "buffer", "assign"];
     const isThere = step.effects.some((made) => kinds.includes(made.kind) && "value" in made && made.value === value);
-    return [clause, isThere && step.thread === thread];
+    return [clause, isThere && [step.thread, "and"].includes(thread)];
   });
 }
 

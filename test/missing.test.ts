@@ -42,7 +42,7 @@ async function diagnostics(last?: string) {
 }
 
 test("what stands behind something missing is listed too, in groups, but not what cannot run", async () => {
-  const found = await diagnostics('asm("hlt"); undeclared(1l)');
+  const found = await diagnostics('asm("hlt"); undeclared(1l); swapoff("");');
   const ours = found.filter(({ missing }) => missing && !missing.library).map(({ missing }) => missing!.name);
   expect(ours.toSorted()).toEqual(["origin", "pool_new", "trace", "undeclared", "verbose"]);
   expect(found.slice(0, 5).map(({ missing }) => missing?.name)).toEqual(ours);
@@ -53,6 +53,7 @@ test("what stands behind something missing is listed too, in groups, but not wha
       .sort(),
   ).toEqual([
     "'dlopen' is a function of the C library that c2pml has no model of",
+    "'swapoff' is a function of the C library that c2pml has no model of",
     "inline assembly: the instruction 'hlt' is not supported",
   ]);
   expect(found.find(({ missing }) => missing?.name === "pool_new")).toMatchObject({ line: 20, alsoAt: [{ line: 21 }] });

@@ -23,6 +23,8 @@ export interface InputOptions {
   readonly include?: readonly string[];
   /** `-idirafter`: searched after the bundled headers. */
   readonly idirafter?: readonly string[];
+  /** Read the system's headers of the C library, in place of the bundled ones. */
+  readonly systemHeaders?: boolean;
   /** A `compile_commands.json`, or its folder, whose flags for each file are followed. */
   readonly compileCommands?: string;
   /** The language of the sources, whatever their names. */

@@ -22,15 +22,20 @@ import type { MemoryOptions } from "./memory.ts";
 import { BUNDLED_HEADERS } from "./runtime.ts";
 import { tooDeep } from "./syntax/pieces.ts";
 import { withoutUnused } from "./syntax/unused.ts";
+import { systemOf, withFittingHeaders } from "./system-headers.ts";
 import { Unsupported } from "./unsupported.ts";
 
-export interface FileOptions extends Omit<PreprocessOptions, "language" | "bundledDirectory" | "read"> {
+export interface FileOptions extends Omit<PreprocessOptions, "language" | "bundledDirectory" | "system" | "read"> {
+  /** Where the system's headers are, if not in the usual folders. */
+  readonly standardDirectories?: readonly string[];
   readonly dialect?: Dialect;
 }
 
 export interface CompileOptions extends FileOptions, MemoryOptions, Pick<PreprocessOptions, "read"> {
   /** Replaces the common options for one file. */
   readonly optionsFor?: (file: SourceFile) => FileOptions | undefined;
+  /** glibc's own headers are read, in place of the bundled ones. */
+  readonly systemHeaders?: boolean;
   readonly checkOverflow?: boolean;
   /** These may fail for want of resources. */
   readonly fail?: readonly Fallible[];
@@ -39,6 +44,10 @@ export interface CompileOptions extends FileOptions, MemoryOptions, Pick<Preproc
 }
 
 export function compile(files: readonly SourceFile[], options: CompileOptions = {}): Program {
+  return withFittingHeaders(files, options, (fitting) => linkOrFail(files, fitting));
+}
+
+function linkOrFail(files: readonly SourceFile[], options: CompileOptions): Program {
   try {
     return link(files, options);
   } catch (error) {
@@ -57,9 +66,12 @@ function link(files: readonly SourceFile[], options: CompileOptions): Program {
     if (/\.(cpp|cc|cxx|c\+\+|hpp)$/i.test(file.path))
       throw new DiagnosticError([{ file: file.path, message: "this is a C++ file, and c2pml takes only C" }]);
     const own = { ...options, ...options.optionsFor?.(file) };
-    for (const directory of [...(own.systemDirectories ?? []), ...(own.lateDirectories ?? [])])
+    const system = options.systemHeaders ? systemOf(own) : undefined;
+    for (const directory of [own.systemDirectories, own.lateDirectories, system?.directories].flatMap(
+      (list) => list ?? [],
+    ))
       systemDirectories.add(resolve(directory));
-    const preprocessed = preprocessFile(file, { ...own, language: "c", bundledDirectory: BUNDLED_HEADERS });
+    const preprocessed = preprocessFile(file, { ...own, system, language: "c", bundledDirectory: BUNDLED_HEADERS });
     // A formula may name what the file itself does not.
     const tokens = options.conditions?.length ? preprocessed.tokens : withoutUnused(preprocessed.tokens);
     return { preprocessed, unit: linker.addFile(tokens, false, own.dialect) };

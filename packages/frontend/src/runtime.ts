@@ -9,6 +9,9 @@ const RUNTIME = fileURLToPath(new URL("../runtime/", import.meta.url));
 
 export const BUNDLED_HEADERS = join(RUNTIME, "include");
 
+/** What stands before glibc's own headers, when those are read. */
+export const GLIBC_OVERRIDES = join(RUNTIME, "over-glibc");
+
 let files: Map<string, string> | undefined;
 
 /** The library file that defines a name. */
@@ -22,14 +25,15 @@ export function libraryFileOf(name: string): string | undefined {
 
 let functions: Set<string> | undefined;
 
-/** Whether the name is that of a function in a bundled header, modelled or not. */
-export function bundledHeadersDeclare(name: string): boolean {
-  functions ??= new Set(
-    readdirSync(BUNDLED_HEADERS, { recursive: true, encoding: "utf8" })
+/** Whether the C library has a function of this name, modelled or not. glibc links a few of them by other names. */
+export function isLibraryFunction(name: string): boolean {
+  functions ??= new Set([
+    ...readFileSync(join(RUNTIME, "glibc-functions.txt"), "utf8").split(/\s/),
+    ...readdirSync(BUNDLED_HEADERS, { recursive: true, encoding: "utf8" })
       .filter((file) => file.endsWith(".h"))
       .flatMap((file) => readFileSync(join(BUNDLED_HEADERS, file), "utf8").match(/^\w.*/gm) ?? [])
       .flatMap((line) => line.match(/\w+(?=\()/g) ?? []),
-  );
+  ]);
   return functions.has(name);
 }
 

@@ -39,7 +39,10 @@ function readIfPresent(path: string): SourceFile | undefined {
 /** These are known to be plain UTF-8, and a run reads dozens of them. */
 export function readBundled(path: string): SourceFile | undefined {
   if (!bundledFiles.has(path))
-    bundledFiles.set(path, isFile(path) ? { path, text: readFileSync(path, "utf8").replaceAll("\r\n", "\n"), bundled: true } : undefined);
+    bundledFiles.set(
+      path,
+      isFile(path) ? { path, text: readFileSync(path, "utf8").replaceAll("\r\n", "\n"), bundled: true } : undefined,
+    );
   return bundledFiles.get(path);
 }
 
@@ -53,26 +56,33 @@ interface Directory {
 const STANDARD_DIRECTORY =
   /^\/usr\/(?:local\/include|include(?:\/x86_64-linux-gnu)?|lib(?:64)?\/(?:gcc\/[^/]+|(?:llvm-\d+\/lib\/)?clang)\/[^/]+\/include)$/;
 
+function namedStandardDirectories(options: Partial<PreprocessOptions>): string[] {
+  const { quoteDirectories = [], includeDirectories = [], systemDirectories = [], lateDirectories = [] } = options;
+  return [...quoteDirectories, ...includeDirectories, ...systemDirectories, ...lateDirectories].filter((path) =>
+    STANDARD_DIRECTORY.test(resolve(path)),
+  );
+}
+
 /** A folder that is named twice keeps its first place, except that a system folder keeps its place among those. */
 function searchPath(options: PreprocessOptions): Directory[] {
   const { quoteDirectories = [], includeDirectories = [], systemDirectories = [], lateDirectories = [] } = options;
   const { bundledDirectory, noStandardDirectories } = options;
-  const standard = [...quoteDirectories, ...includeDirectories, ...systemDirectories, ...lateDirectories].filter(
-    (path) => STANDARD_DIRECTORY.test(resolve(path)),
-  );
+  const standard = namedStandardDirectories(options);
   const placed = new Set<string>();
   const place = (paths: readonly string[], among = placed): Directory[] =>
     paths.filter((path) => !among.has(resolve(path)) && among.add(resolve(path))).map((path) => ({ path }));
-  const afterBundled = place(standard);
+  const afterBundled = place([...((!noStandardDirectories && options.system?.directories) || []), ...standard]);
   const [system, late] = [place(systemDirectories), place(lateDirectories)];
   const quoted = place(quoteDirectories, new Set(placed));
   const hasBundled = bundledDirectory !== undefined && (!noStandardDirectories || standard.length > 0);
+  const bundled = (path?: string): Directory[] => (hasBundled && path ? [{ path, bundled: true }] : []);
   return [
     ...quoted.map(({ path }) => ({ path, quotedOnly: true })),
     ...place(includeDirectories),
     ...system,
-    ...(hasBundled ? [{ path: bundledDirectory, bundled: true }] : []),
+    ...bundled(options.system?.overrides ?? bundledDirectory),
     ...afterBundled,
+    ...bundled(options.system && bundledDirectory),
     ...late,
   ];
 }
@@ -87,6 +97,12 @@ export class Headers {
 
   find({ name, angled }: HeaderName, from: Header, next: boolean): Header | undefined {
     if (next && from.nextDirectory !== undefined && !isAbsolute(name)) return this.search(name, from.nextDirectory);
+    // The compiler's headers build on the system's.
+    if (from.file.bundled && this.options.system)
+      return this.search(
+        name,
+        this.directories.findIndex(({ bundled }) => bundled),
+      );
     if (!angled || isAbsolute(name)) return this.findQuoted(name, dirname(from.file.path), from.file.bundled);
     return this.search(name, this.directories.filter(({ quotedOnly }) => quotedOnly).length);
   }
@@ -135,8 +151,9 @@ const cppHeaders =
 export function failMissing({ name, angled, span }: HeaderName, options: PreprocessOptions): never {
   if (angled && cppHeaders.test(name)) fail(span, `<${name}> is a C++ header; c2pml takes C, not C++`);
   if (options.noStandardDirectories) fail(span, `cannot find the header '${name}', and the build has -nostdinc`);
-  const advice = angled
-    ? "it is not one of the bundled headers; name its folder with -I or -idirafter"
-    : "name its folder with -I";
+  const advice =
+    angled && !options.system
+      ? "it is not one of the bundled headers; name its folder with -I or -idirafter"
+      : "name its folder with -I";
   fail(span, `cannot find the header '${name}': ${advice}`);
 }

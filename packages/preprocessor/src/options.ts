@@ -33,6 +33,11 @@ export interface PreprocessOptions {
   readonly systemDirectories?: readonly string[];
   /** Searched next, where a compiler has the system's headers. Its files are marked `bundled`. */
   readonly bundledDirectory?: string;
+  /**
+   * The system's own headers are read, with the bundled folder `overrides` before them. Of the other bundled headers,
+   * only those that the system lacks are left, which are the compiler's.
+   */
+  readonly system?: { readonly overrides: string; readonly directories: readonly string[] };
   /** `-nostdinc`: the bundled headers are searched only if a folder that they stand for is named. */
   readonly noStandardDirectories?: boolean;
   /** `-idirafter`. */

@@ -13,7 +13,8 @@ export interface Folder {
   header(path: string): SourceFile | undefined;
 }
 
-export type Preprocessing = Pick<PreprocessOptions, "macros" | "includeDirectories" | "lateDirectories" | "read">;
+export type Preprocessing = Pick<PreprocessOptions, "macros" | "includeDirectories" | "lateDirectories" | "read"> &
+  Pick<InputOptions, "systemHeaders">;
 
 export interface Input {
   readonly language: "c" | "promela";
@@ -78,6 +79,7 @@ export function readInput(sources: Source | readonly Source[], options: InputOpt
     macros: [...(options.undefine ?? []).map((name) => ({ name })), ...(options.define ?? []).map(macroOf)],
     includeDirectories: options.include,
     lateDirectories: options.idirafter,
+    systemHeaders: options.systemHeaders,
     read(path) {
       const file = folder.header(path);
       if (file) read.set(path, file);

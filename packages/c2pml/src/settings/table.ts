@@ -43,6 +43,12 @@ export const SETTINGS: Readonly<Record<SettingName, Setting>> = {
     description: "search this folder after the bundled headers",
     paths: true,
   },
+  systemHeaders: {
+    flags: "--system-headers",
+    kind: values.flag,
+    group: "Input",
+    description: "read the headers in /usr/include, not the bundled ones",
+  },
   define: {
     flags: "-D <name[=value]>",
     kind: values.listOf(values.matching(/^[A-Za-z_$][\w$]*(\([^)]*\))?(=|$)/, "NAME or NAME=VALUE")),

@@ -49,10 +49,10 @@ function attemptsFor(model: SourceFile, folders: readonly string[]): { files: So
 function originsOf(
   model: SourceFile,
   driver: SourceFile,
-  { include = [], idirafter, define = [], undefine }: CheckOptions,
+  { include = [], idirafter, systemHeaders, define = [], undefine }: CheckOptions,
 ): Origins | undefined {
   for (const { files, macro } of attemptsFor(model, [dirname(model.path), dirname(driver.path), ...include])) {
-    const options = { include, idirafter, undefine, define: macro ? [...define, macro] : define };
+    const options = { include, idirafter, systemHeaders, undefine, define: macro ? [...define, macro] : define };
     try {
       const subject = subjectOf(compileInput(readInput(files, options), options), options, { calls: "process" });
       const made = generateLibrary(subject.program, subject.options);

@@ -9,7 +9,7 @@ import * as ir from "@c2pml/ir";
 import type { Missing, Span } from "@c2pml/source";
 import { temporaryObject } from "../lower/aggregates.ts";
 import { NOTHING, standIn, valueOf, type Context, type Value } from "../lower/context.ts";
-import { bundledHeadersDeclare } from "../runtime.ts";
+import { isLibraryFunction } from "../runtime.ts";
 import { arrayOf, isComplete, pointerTo, sizeOf, spell, unqualified } from "../types/types.ts";
 import type { FunctionType, Type } from "../types/types.ts";
 import type { Entity } from "./linker.ts";
@@ -66,7 +66,7 @@ function functionStub(cx: Context, name: string, { result, parameters, variadic 
 
 export function missingFunction(cx: Context, entity: Entity, type: FunctionType, span: Span): Value {
   const { name, declaredAs = name, inCLibrary } = aliased(entity);
-  const library = !!inCLibrary || bundledHeadersDeclare(declaredAs);
+  const library = !!inCLibrary || isLibraryFunction(declaredAs);
   const message = library
     ? `'${declaredAs}' is a function of the C library that c2pml has no model of`
     : `'${name}' is called here, but none of the files defines such a function`;

@@ -3,7 +3,7 @@
 import type { Context } from "../lower/context.ts";
 import { stringText } from "../lower/literals.ts";
 import { hasAttribute } from "../lower/specifiers.ts";
-import { bundledHeadersDeclare } from "../runtime.ts";
+import { isLibraryFunction } from "../runtime.ts";
 import type { Attribute } from "../syntax/tree.ts";
 import { Unsupported } from "../unsupported.ts";
 import type { Entity } from "./linker.ts";
@@ -64,5 +64,5 @@ export function libraryNameOf(entity: Entity): string {
 /** Whether the C library or the linker has the symbol, modelled or not, so that a weak reference to it is not null. */
 export function isProvided(entity: Entity): boolean {
   const name = libraryNameOf(entity);
-  return !!aliased(entity).inCLibrary || /^__(start|stop)_/.test(name) || bundledHeadersDeclare(name);
+  return !!aliased(entity).inCLibrary || /^__(start|stop)_/.test(name) || isLibraryFunction(name);
 }

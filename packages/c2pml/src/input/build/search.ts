@@ -52,6 +52,7 @@ export function directoriesOf(
     quoteDirectories: listed("-iquote"),
     includeDirectories: include.filter((path) => !standard.includes(path)),
     systemDirectories: system.filter((path) => !standard.includes(path)),
+    ...(rooted && { standardDirectories: standard }),
     noStandardDirectories: !searchesRoot,
     lateDirectories: [...(searchesRoot ? standard : []), ...listed("-idirafter")],
   };

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { LIBRARY_PASS_NAMES, PASS_NAMES, printLibraryAfter } from "@c2pml/backend";
 import { structuredPatch } from "diff";
 import { describe, expect, test } from "vitest";
-import { parseFlags } from "./support/cases.ts";
+import { CASES, parseFlags } from "./support/cases.ts";
 import { fixture, library, ROOT, Sandbox, textOf } from "./support/product.ts";
 import { subjectFor } from "./support/subjects.ts";
 import { has } from "./support/tools.ts";
@@ -13,6 +13,7 @@ import { has } from "./support/tools.ts";
 const FOLDER = join(ROOT, "fixtures/library");
 const TWO_LOCK = textOf(fixture("linear/two-lock-queue.c"));
 const LOCK_FREE = textOf(fixture("linear/lock-free-queue.c"));
+const TABLE = textOf(join(FOLDER, "table.c"));
 const UNLOCKED = TWO_LOCK.replace(/^ *(un)?lock\(&queue->tail_lock\);\n/gm, "");
 
 async function modelOf(text: string, options = {}): Promise<string> {
@@ -65,6 +66,21 @@ describe("a driver", () => {
     expect((await verdictOf(box, "COUNT=9")).violation.message).toContain("outside its object");
   });
 
+  test("may name a function of the library where it takes a pointer to one", async () => {
+    const box = await driven("table", TABLE, "table-driver.pml");
+    expect(await verdictOf(box)).toMatchObject({ verdict: "verified" });
+    expect(await verdictOf(box, "CHANGE=NEGATED_FUNCTION")).toMatchObject({
+      violation: { file: box.path("driver.pml") },
+    });
+    expect((await verdictOf(box, "SECOND=2")).violation.message).toContain("outside table->buckets");
+  });
+
+  test.skipIf(!has("spin", "gcc"))("runs in SPIN on inlines of the C library", async () => {
+    const box = await driven("table", TABLE, "table-driver.pml");
+    expect(box.read("table.pml").match(/^inline pthread_cond_\w+/gm)).toHaveLength(2);
+    expect((await box.run("spin -search -O0 driver.pml")).stdout).toContain("errors: 0");
+  });
+
   test("has its counterexample told in C, unless the C has changed", async () => {
     const box = await driven("queue", TWO_LOCK.replace("node->next = NULL;", ""), "driver.pml");
     const { violation } = await verdictOf(box);
@@ -74,6 +90,24 @@ describe("a driver", () => {
     box.write("queue.c", TWO_LOCK);
     expect((await verdictOf(box)).violation.file).toBe(box.path("queue.pml"));
   });
+});
+
+describe("a case whose main is called by a driver", () => {
+  const CHOSEN =
+    /^cases\/(addresses\/(locks-in.*-DBUG|order.*heap -DB=(other_heap|&local)|own)|order\/(interleaving|shelters))|-DTHREAD_LOCAL$/;
+  const isPlain = ({ options }: (typeof CASES)[number]): boolean =>
+    Object.keys(options).every((name) => name === "define");
+
+  test.each(CASES.filter((each) => CHOSEN.test(each.title) && isPlain(each)))(
+    "$title",
+    async ({ sources, options, verdict }) => {
+      const model = await modelOf(textOf(sources[0]), { define: [...(options.define ?? []), "main=start"] });
+      const text = `${model}init { chan reply = [0] of { int }; run start(reply); reply ? _; do :: timeout od }`;
+      const result = await library.verify({ path: "driver.pml", text }, { threads: 1 });
+      expect(result.verdict).toBe(verdict);
+      expect(result.violation?.message ?? "").not.toMatch(/_SLOTS|_LENGTH/);
+    },
+  );
 });
 
 describe("the model", () => {
@@ -117,6 +151,24 @@ describe("the model", () => {
     "under a harness and %o is made for that test",
     async (options) => expect(await modelOf(LOCK_FREE, { harness: "E|D", ...options })).not.toContain("is a library"),
   );
+
+  test("of a table names the members of a bucket, and follows no address and makes no jump", async () => {
+    const model = await modelOf(TABLE);
+    expect(model).toContain("lock(table_mem[table].buckets_guard_owner[key], self)");
+    expect(model).not.toMatch(/>> 24|goto|_unset/);
+  });
+
+  test("says so if more of an address than its order matters", async () => {
+    const translate = (mask: number) =>
+      library.translate({ path: "library.c", text: `int f(long *p) { if ((long)p & ${mask}) return 1; return *p; }` });
+    const driver = `${(await translate(255)).text}init { skip }`;
+    expect((await library.verify({ path: "driver.pml", text: driver })).warnings).toMatchObject([{ kind: "one-layout" }]);
+    expect((await translate(7)).warnings).toEqual([]);
+    expect(await translate(255)).toMatchObject({
+      warnings: [{ kind: "one-layout" }],
+      text: expect.stringContaining("one layout"),
+    });
+  });
 
   test("leaves out a function that cannot be modelled, and says so", async () => {
     const { text, warnings } = await library.translate(join(FOLDER, "ring.c"));

@@ -99,8 +99,6 @@ proctype enqueue(chan caller; byte queue; int value) {
   byte node;
   byte tail;
   byte next;
-  byte from;
-  byte tmp;
   bit swapped;
   run make_node(reply, value);
   reply ? node;
@@ -109,29 +107,23 @@ proctype enqueue(chan caller; byte queue; int value) {
      atomic { assert(node_valid[tail]); next = node_mem[tail].next };
      if
      :: next != 0 ->
-        from = tail;
         /* return atomic_compare_exchange_strong(pointer, &from, to); */
         atomic {
-          tmp = queue_mem[queue].tail;
-          swapped = tmp == from;
-          if :: swapped -> queue_mem[queue].tail = next :: else fi
+          if :: queue_mem[queue].tail == tail -> queue_mem[queue].tail = next :: else fi
         }
      :: else ->
-        from = 0;
         /* return atomic_compare_exchange_strong(pointer, &from, to); */
         atomic {
-          tmp = node_mem[tail].next;
-          swapped = tmp == from;
-          if :: swapped -> node_mem[tail].next = node :: else fi
+          if
+          :: node_mem[tail].next == 0 -> node_mem[tail].next = node; swapped = 1
+          :: else -> swapped = 0
+          fi
         };
         if
         :: swapped != 0 ->
-           from = tail;
            /* return atomic_compare_exchange_strong(pointer, &from, to); */
            atomic {
-             tmp = queue_mem[queue].tail;
-             swapped = tmp == from;
-             if :: swapped -> queue_mem[queue].tail = node :: else fi
+             if :: queue_mem[queue].tail == tail -> queue_mem[queue].tail = node :: else fi
            };
            caller ! 0;
            break
@@ -145,7 +137,6 @@ proctype dequeue(chan caller; byte queue; byte value) {
   byte head;
   byte tail;
   byte first;
-  byte from;
   int tmp;
   bit swapped;
   do
@@ -155,23 +146,20 @@ proctype dequeue(chan caller; byte queue; byte value) {
      if :: first == 0 -> caller ! 0; break :: else fi;
      if
      :: head == tail ->
-        from = tail;
         /* return atomic_compare_exchange_strong(pointer, &from, to); */
         atomic {
-          tmp = queue_mem[queue].tail;
-          swapped = tmp == from;
-          if :: swapped -> queue_mem[queue].tail = first :: else fi
+          if :: queue_mem[queue].tail == tail -> queue_mem[queue].tail = first :: else fi
         }
      :: else ->
         /* *value = first->value; */
         atomic { assert(node_valid[first]); tmp = node_mem[first].value };
         atomic { assert(int_valid[value]); int_mem[value] = tmp };
-        from = head;
         /* return atomic_compare_exchange_strong(pointer, &from, to); */
         atomic {
-          tmp = queue_mem[queue].head;
-          swapped = tmp == from;
-          if :: swapped -> queue_mem[queue].head = first :: else fi
+          if
+          :: queue_mem[queue].head == head -> queue_mem[queue].head = first; swapped = 1
+          :: else -> swapped = 0
+          fi
         };
         if :: swapped != 0 -> caller ! 1; break :: else fi
      fi

@@ -22,6 +22,8 @@ interface Young {
   readonly allocation: Allocate;
   /** As `offset/size`. */
   readonly written: ReadonlySet<string>;
+  /** On some ways here the local leads elsewhere, or the object is known to others. `written` is about the rest. */
+  readonly isDoubtful?: boolean;
 }
 
 type State = ReadonlyMap<Local, Young>;
@@ -59,7 +61,7 @@ export function freshness({ body }: Procedure): Freshness {
       if (terms.length > 0) {
         if (statement.kind !== "store") escapes(young);
       } else if (statement.kind === "store") {
-        change(pointer, { allocation, written: including(written, key) });
+        change(pointer, { ...young, written: including(written, key) });
         stored.get(allocation)!.add(key);
       } else if (!written.has(key)) early.get(allocation)!.push([constant, size]);
     }
@@ -83,20 +85,27 @@ export function freshness({ body }: Procedure): Freshness {
 
   const merge = (old: State, incoming: State): State => {
     if (old === incoming) return old;
-    const merged = new Map<Local, Young>();
-    for (const [local, young] of incoming) if (old.get(local)?.allocation !== young.allocation) escapes(young);
-    for (const [local, young] of old) {
-      const other = incoming.get(local);
-      const written = other?.allocation === young.allocation ? intersection(young.written, other.written) : undefined;
-      if (written) merged.set(local, written === young.written ? young : { ...young, written });
-      else escapes(young);
+    const merged = new Map(old);
+    for (const [local, young] of incoming) {
+      if (!old.has(local)) merged.set(local, { ...young, isDoubtful: true });
+      else if (old.get(local)!.allocation !== young.allocation) escapes(young);
     }
-    return [...old].every(([local, young]) => merged.get(local) === young) ? old : merged;
+    for (const [local, young] of old) {
+      const other = incoming.get(local)?.allocation === young.allocation ? incoming.get(local) : undefined;
+      const written = other ? intersection(young.written, other.written) : young.written;
+      const isDoubtful = !other || other.isDoubtful;
+      if (written !== young.written || (isDoubtful && !young.isDoubtful))
+        merged.set(local, { ...young, written, isDoubtful: isDoubtful || young.isDoubtful });
+    }
+    return [...merged].every(([local, young]) => old.get(local) === young) ? old : merged;
   };
 
   const states = solveForward<State>(graphOf(body), { entry: new Map(), transfer, merge });
   const unpublished = new Set<Statement>();
-  states.forEach((state, statement) => state.size > 0 && subjectOf(statement, state)[1] && unpublished.add(statement));
+  states.forEach((state, statement) => {
+    const young = state.size > 0 ? subjectOf(statement, state)[1] : undefined;
+    if (young && !young.isDoubtful) unpublished.add(statement);
+  });
   const written = new Map<Allocate, [number, number][]>();
   for (const [allocation, keys] of stored) {
     const spans = [...(atEscape.get(allocation) ?? keys)].map((key) => key.split("/").map(Number) as [number, number]);

@@ -27,6 +27,7 @@ import {
   type Statement,
 } from "@c2pml/ir";
 import { acts, has, isCall, only, rewriteExpressions, type Event, type Events, type FullExpression } from "./events.ts";
+import { inLoop } from "./looped.ts";
 
 /** An expression may grow to this many times its size, which is enough for four events, and by this many statements. */
 const GROWTH = 8;
@@ -34,8 +35,11 @@ const ALLOWANCE = 3000;
 
 const TOO_MANY = "this expression can be evaluated in too many orders to search; split it into several statements";
 
-/** Gives a copy. Two events whose order does not `matter` must commute, also with all that other threads do. */
-export function openOrders(source: Program, matters: (first: Event, second: Event) => boolean): Program {
+/**
+ * Gives a copy. Two events whose order does not `matter` must commute, also with all that other threads do. A model for
+ * reading has `loops` where it can.
+ */
+export function openOrders(source: Program, matters: (first: Event, second: Event) => boolean, loops = false): Program {
   // As conditions, the procedures that nothing calls are copied too.
   const copy = copyProgram({ ...source, conditions: [...source.conditions, ...source.procedures] });
   const program = { ...copy, conditions: copy.conditions.slice(0, source.conditions.length) };
@@ -51,7 +55,10 @@ export function openOrders(source: Program, matters: (first: Event, second: Even
       const { events } = expression;
       const pairs = expression.openPairs(acts).filter(([first, second]) => matters(events[first], events[second]));
       if (pairs.length === 0) return undefined;
-      return new Orders(expression, pairs).write(events.map(({ statements }) => sizeOf(statements)));
+      const orders = new Orders(expression, pairs);
+      return (
+        (loops ? orders.writeLoop() : undefined) ?? orders.write(events.map(({ statements }) => sizeOf(statements)))
+      );
     });
   return program;
 }
@@ -102,6 +109,10 @@ class Orders {
       this.writeFrom(out, point);
     }
     return out.statements;
+  }
+
+  writeLoop(): Statement[] | undefined {
+    return inLoop(this.expression, [...this.rivals.keys()], this.site);
   }
 
   /** Gives nothing if the code would be too long, or if the rounds of a loop would have to interleave with the rest. */

@@ -43,6 +43,11 @@ export const orders: Pass = {
   },
 };
 
+/** The source of a unit that has come through `orders`, with loops for the orders that allow it. */
+export function withOrdersInLoops(unit: Unit): Program {
+  return unit.get(OPEN_ORDERS).written(true);
+}
+
 /** The movers of the program if these shelters did not count, and all others did. */
 type MoversWithout = (...shelters: Shelter[]) => Movers;
 
@@ -113,7 +118,11 @@ class OpenOrders {
   widened(): Program | undefined {
     if (!this.hasGrown) return undefined;
     this.hasGrown = false;
-    return openOrders(this.source, (first, second) => !!this.mattering.get(first.key)?.has(second.key));
+    return this.written(false);
+  }
+
+  written(loops: boolean): Program {
+    return openOrders(this.source, (first, second) => !!this.mattering.get(first.key)?.has(second.key), loops);
   }
 
   private open(matters: Conflicts): void {

@@ -16,7 +16,7 @@ import { describe, piecesOf, type Piece } from "../cells/places.ts";
 import { cell } from "../cells/storage.ts";
 import { Linear } from "../layout/linear.ts";
 import type { Form, Heap } from "./heaps.ts";
-import { HEAP_BITS, SLOT_BITS, slotIn, typeInModel, type Lowered, type Operands } from "./pointers.ts";
+import { fitsInt, HEAP_BITS, SLOT_BITS, slotIn, typeInModel, type Lowered, type Operands } from "./pointers.ts";
 
 const GUESS = "the assumption that an access agrees with the type of its object";
 /** Sums of a few terms below this cannot overflow an `int`. */
@@ -153,7 +153,8 @@ function withPlace(
     out.check(condition, "null-dereference", `${what} is reached through a pointer to no object`);
 
   forEachHeap(operands, base, { ...footprint.base, objects: footprint.objects }, stray, (heap, slot, start) => {
-    const live = heap.valid ? cell(heap.valid, slot) : ir.constant(1);
+    const isRunning = base.kind === "global" ? undefined : heap.isRunning;
+    const live = heap.valid ? cell(heap.valid, slot) : (isRunning?.(slot) ?? ir.constant(1));
     checkLive(live);
     const inBounds = (condition: Expression): void =>
       heap.global?.storage === "ghost"
@@ -168,8 +169,16 @@ function withPlace(
           ? 2 ** 31
           : Math.floor(LARGE / Math.max(Math.abs(scale), 1));
       const bound = (operator: "<=" | ">=", end: number): Expression =>
-        ir.binary(operator, value, ir.constant(end, ir.LONG));
-      inBounds(ir.and(...(lo < -most ? [bound(">=", -most)] : []), ...(hi > most ? [bound("<=", most)] : [])));
+        ir.binary(operator, ir.cast(value, ir.INT), ir.constant(end));
+      const isInt = isWithin(between(lo, hi), rangeOf(ir.INT));
+      const [isLow, isHigh] = [!isInt || lo < -most, !isInt || hi > most];
+      inBounds(
+        ir.and(
+          ...(isInt ? [] : [fitsInt(value)]),
+          ...(isLow ? [bound(">=", -most)] : []),
+          ...(isHigh ? [bound("<=", most)] : []),
+        ),
+      );
       return sum.plus(
         Linear.of(ir.cast(value, ir.INT), Math.max(Number(lo), -most), Math.min(Number(hi), most)).times(scale),
       );

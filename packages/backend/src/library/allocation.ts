@@ -15,12 +15,25 @@ import type { Column } from "../layout/layout.ts";
 import { forEachHeap } from "./accesses.ts";
 import { SLOTS, type Heap } from "./heaps.ts";
 import { valueOf } from "./macros.ts";
-import type { Operands } from "./pointers.ts";
+import { fitsInt, type Operands } from "./pointers.ts";
 
 const YES = ir.constant(1, ir.BOOL);
 
 function capacityOf({ fixed, stride, length }: NonNullable<Heap["elements"]>): Expression {
   return ir.plus(ir.binary("*", valueOf(length), ir.constant(stride)), fixed);
+}
+
+/** Where the size is seen to be that of so many elements, it is their number that is compared. */
+function hasRoomFor(size: Expression, elements: NonNullable<Heap["elements"]>): Expression {
+  const beside = (whole: Expression | undefined, operator: "+" | "*", number: number): Expression | undefined => {
+    if (whole?.kind !== "binary" || whole.operator !== operator) return undefined;
+    const sides = [whole.left, whole.right];
+    return sides.find((_, at) => ir.isConstant(sides[1 - at], BigInt(number)));
+  };
+  const count = beside(elements.fixed > 0 ? beside(size, "+", elements.fixed) : size, "*", elements.stride);
+  const [value, most] = count ? [count, valueOf(elements.length)] : [size, capacityOf(elements)];
+  const low = ir.cast(value, ir.INT);
+  return ir.and(fitsInt(value), ir.binary(">=", low, ir.constant(0)), ir.binary("<=", low, most));
 }
 
 export class Allocator {
@@ -59,10 +72,7 @@ export class Allocator {
     if (heap.isLocal && storage === "stack") out.store(cell(heap.isLocal, slot), YES);
     if (heap.elements) {
       const size = operands.lower(statement.size).value;
-      out.limit(
-        ir.binary("<=", size, ir.cast(capacityOf(heap.elements), size.type)),
-        `raise ${heap.elements.length.name}`,
-      );
+      out.limit(hasRoomFor(size, heap.elements), `raise ${heap.elements.length.name}`);
       out.store(cell(heap.elements.sizes, slot), ir.cast(size, ir.INT));
     }
     if (contents !== "zero" && this.tracksUnwritten)

@@ -19,12 +19,21 @@ export const branches: Pass = {
       tidy(procedure, true);
       dropDeadAssignments(procedure, "all");
       leaveLastLoop(procedure.body);
-      nest(procedure.body, new Set(), true, 0);
+      nest(procedure.body, procedure.body, new Set(), true, 0);
       tidy(procedure, true);
       keepReadsApart(procedure.body);
+      dropClearing(procedure.body);
     }
   },
 };
+
+/** The first values of what a loop over operands computes were for the analyses alone. */
+function dropClearing(block: Statement[]): void {
+  for (const statement of block.splice(0)) {
+    if (statement.kind !== "atomic") ir.blocksOf(statement).forEach(dropClearing);
+    if (statement.kind !== "assign" || statement.site.origin !== "clearing") block.push(statement);
+  }
+}
 
 /** To return from the loop that a procedure ends in is to break out of it. */
 function leaveLastLoop(body: Statement[]): void {
@@ -39,12 +48,22 @@ function leaveLastLoop(body: Statement[]): void {
 const DEEPEST = 6;
 
 /** `following` holds the labels that control falls into after the block, and `isLast` says that the procedure ends there. */
-function nest(block: Statement[], following: ReadonlySet<Label>, isLast: boolean, depth: number): void {
+function nest(
+  whole: readonly Statement[],
+  block: Statement[],
+  following: ReadonlySet<Label>,
+  isLast: boolean,
+  depth: number,
+): void {
   for (let at = 0; at < block.length; at++) {
     const statement = block[at];
-    if (statement.kind === "loop") nest(statement.body, new Set(), false, depth + 1);
+    if (statement.kind === "loop") nest(whole, statement.body, new Set(), false, depth + 1);
     if (statement.kind !== "if") continue;
-    const label = block.findIndex((part, index) => index > at && part.kind === "label");
+    const isBreak = (part: ir.Mark, index: number): boolean =>
+      index > at + 1 &&
+      block[index - 1].kind === "loop" &&
+      jumpsTo(part.label, [block[index - 1]]) === jumpsTo(part.label, whole);
+    const label = block.findIndex((part, index) => index > at && part.kind === "label" && !isBreak(part, index));
     const end = label < 0 ? block.length : label;
     const after = labelsAt(block, end, following);
     const leaves = (arm: readonly Statement[]): boolean => {
@@ -54,8 +73,13 @@ function nest(block: Statement[], following: ReadonlySet<Label>, isLast: boolean
     const arms = ir.blocksOf(statement);
     const other = leaves(arms[0]) ? arms[1] : leaves(arms[1]) ? arms[0] : undefined;
     if (other && depth < DEEPEST) other.push(...block.splice(at + 1, end - at - 1));
-    for (const arm of arms) nest(arm, labelsAt(block, at + 1, following), isLast && at === block.length - 1, depth + 1);
+    for (const arm of arms)
+      nest(whole, arm, labelsAt(block, at + 1, following), isLast && at === block.length - 1, depth + 1);
   }
+}
+
+function jumpsTo(label: Label, body: readonly Statement[]): number {
+  return ir.allStatements(body).filter((jump) => jump.kind === "goto" && jump.label === label).length;
 }
 
 function labelsAt(block: readonly Statement[], at: number, following: ReadonlySet<Label>): ReadonlySet<Label> {

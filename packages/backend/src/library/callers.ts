@@ -38,12 +38,19 @@ export function anyCaller(program: Program, functions: readonly Procedure[]): Pr
       type,
       isArray,
     })).global;
+  let callbacks: readonly Procedure[] | undefined;
   let behindVoid: readonly Type[] | undefined;
 
   const anyValue = (type: ScalarType, isArray: boolean): Expression => {
     if (type.kind === "integer") return ir.cast(number, type);
     const { target } = type;
-    if (target.kind === "function") return ir.constant(0, type);
+    if (target.kind === "function") {
+      const pointer = out.let(undefined, ir.constant(0, type));
+      for (const callback of (callbacks ??= callbacksOf(program, functions)))
+        if (signatureKey(callback.signature) === signatureKey(target))
+          perhaps(() => out.place({ kind: "assign", target: pointer.local, value: ir.procedureAddress(callback) }));
+      return pointer;
+    }
     if (target.kind !== "void" && ir.sizeOf(target) > 0) return out.read(undefined, poolOf(target, isArray));
     const value = out.let(undefined, ir.cast(ir.cast(number, ir.INT), type));
     const take = (pool: Global): void => perhaps(() => out.assign(value.local, out.read(undefined, pool)));
@@ -96,6 +103,23 @@ export function anyCaller(program: Program, functions: readonly Procedure[]): Pr
     for (const { global, type } of pools.values()) if (keyOf(type) === key) out.set(global, [], pointer);
   }
   return out.procedure("harness", "any_caller");
+}
+
+/** A caller can name the external functions, and come by any other whose address the library takes. */
+function callbacksOf({ procedures, globals }: Program, functions: readonly Procedure[]): Procedure[] {
+  const values = [
+    ...globals.flatMap(({ initial }) => initial.map(({ value }) => value)),
+    ...procedures
+      .flatMap(({ body }) => ir.allStatements(body))
+      .flatMap((statement) => ("arguments" in statement ? statement.arguments : ir.operandsOf(statement))),
+  ];
+  const known = new Set(functions);
+  for (const value of values) ir.forEachPart(value, (part) => part.kind === "procedure" && known.add(part.procedure));
+  return procedures.filter((procedure) => known.has(procedure) && procedure.origin === "user");
+}
+
+function signatureKey({ result, parameters }: ir.FunctionType): string {
+  return [result, ...parameters].map(keyOf).join();
 }
 
 /** Whether it is a struct that ends in an array of no fixed length. */

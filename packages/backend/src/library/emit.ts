@@ -22,6 +22,8 @@ import { heading, monitorComment } from "./heading.ts";
 import { HEAPS } from "./heaps.ts";
 import { Polisher } from "./lines.ts";
 import { LOWERING } from "./lower.ts";
+import { ORDER_NAMES } from "./order.ts";
+import { Outliner } from "./outlines.ts";
 import { harnessOf, isOutside, printedOf } from "./parts.ts";
 
 type Line = promela.Statement;
@@ -30,6 +32,8 @@ export interface LibraryText {
   readonly text: string;
   /** What each statement of the model came from, by where it starts in the text. */
   readonly origins: ReadonlyMap<number, Statement>;
+  /** Where more of an address than its order decides something. */
+  readonly dependsOnLayoutAt?: ir.Site;
 }
 
 export const LIBRARY_TEXT: Fact<LibraryText> = { name: "the library model" };
@@ -51,6 +55,7 @@ class LibraryWriter implements Surroundings {
   readonly replyWidth = 1;
   private readonly scope = new Scope();
   private readonly origins = new Map<Line, readonly Statement[]>();
+  private readonly outliner = new Outliner(this.origins, this.scope);
   private readonly locks = new Set<"lock" | "unlock">();
   private readonly parameterNames = new Map<Procedure, string[]>();
   private readonly words: Global[];
@@ -67,7 +72,7 @@ class LibraryWriter implements Surroundings {
       ...stores.map(({ address }) => (address as ir.Cell).global),
       ...this.words.filter((word) => placements.get(word)!.users),
     ]);
-    const avoided = [...Object.values(OWN_NAMES), "the_slot", "any_reply"];
+    const avoided = [...Object.values(OWN_NAMES), ...ORDER_NAMES, "the_slot", "any_reply"];
     this.scope.reserve(...avoided);
     this.globals = new Globals(
       placements,
@@ -101,7 +106,7 @@ class LibraryWriter implements Surroundings {
 
   write(): LibraryText {
     const { unit } = this;
-    const { signatures, makers } = unit.get(LOWERING);
+    const { signatures, makers, dependsOnLayoutAt } = unit.get(LOWERING);
     const [heaps, { placements }] = [unit.get(HEAPS), unit.get(STORAGE)];
     const procedures = printedOf(unit.program);
     const [own, outside] = [procedures.filter((each) => !isOutside(each)), procedures.filter(isOutside)];
@@ -134,6 +139,7 @@ class LibraryWriter implements Surroundings {
       })),
       heaps: [...makers].map(([heap, maker]) => ({ heap, maker: this.nameOf(maker) })),
       numbersThreads: [...signatures.values()].some(({ self }) => self),
+      hasOneLayout: !!dependsOnLayoutAt,
       leftOut: unit.find(LEFT_OUT) ?? [],
     });
     const paragraphs = [
@@ -146,13 +152,14 @@ class LibraryWriter implements Surroundings {
     const placed = [...body.offsets].filter(([line]) => this.origins.has(line));
     return {
       text: head + body.text,
+      dependsOnLayoutAt,
       origins: new Map(placed.map(([line, offset]) => [head.length + offset, this.origins.get(line)![0]])),
     };
   }
 
   private part(procedures: readonly Procedure[], words: readonly Global[]): promela.Unit[] {
     const { globals, scope, locks } = this;
-    const known = { typedefs: globals.typedefs.length, locks: new Set(locks) };
+    const known = { typedefs: globals.typedefs.length, locks: new Set(locks), outlines: this.outliner.inlines.length };
     for (const procedure of procedures) this.nameOf(procedure);
     globals.declare(words, undefined, scope);
     const helpers = procedures.filter((procedure) => this.isHelper(procedure));
@@ -172,6 +179,7 @@ class LibraryWriter implements Surroundings {
       ...inlines.filter(({ kind }) => kind === "declaration"),
       ...inlines.filter(({ kind }) => kind === "inline"),
       ...locking,
+      ...this.outliner.inlines.slice(known.outlines),
       ...proctypes,
     ];
   }
@@ -213,6 +221,7 @@ class LibraryWriter implements Surroundings {
 
   private proctype(procedure: Procedure): promela.Proctype {
     const { writer, lines, locals } = this.body(procedure, new Scope(this.scope));
+    const variables = [...writer.locals].filter(({ temporary }) => !temporary).map((local) => writer.nameOf(local));
     const has = (name: ir.Primitive["name"]): boolean =>
       ir.someStatement(procedure.body, (part) => part.kind === "primitive" && part.name === name);
     const reply: Line = {
@@ -239,7 +248,7 @@ class LibraryWriter implements Surroundings {
       body: [
         ...(has("receive") ? [reply] : []),
         ...locals,
-        ...(lines.length > 0 ? lines : [SKIP]),
+        ...(lines.length > 0 ? this.outliner.block(lines, new Set(variables)) : [SKIP]),
         ...(has("park") ? parking : []),
         ...(has("park") || writer.returnsEarly ? [{ ...SKIP, labels: [OWN_NAMES.done] }] : []),
       ],

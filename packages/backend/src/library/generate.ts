@@ -5,7 +5,7 @@ import type { Procedure, Program } from "@c2pml/ir";
 import { DiagnosticError, fail, type Diagnostic } from "@c2pml/source";
 import { shadows } from "../checks/shadows.ts";
 import { configure } from "../config.ts";
-import { orders } from "../evaluation/orders.ts";
+import { orders, withOrdersInLoops } from "../evaluation/orders.ts";
 import type { ModelOptions } from "../options.ts";
 import { Unit, type Pass } from "../pass.ts";
 import { runPasses, runPipeline } from "../pipeline.ts";
@@ -29,10 +29,13 @@ import { branches } from "./branches.ts";
 import { anyCaller } from "./callers.ts";
 import { neededInlining } from "./calls.ts";
 import { declaredRanges } from "./declared.ts";
+import { elementPointers } from "./elements.ts";
 import { emitLibrary, LEFT_OUT, LIBRARY_TEXT, type LibraryText } from "./emit.ts";
 import { entries } from "./entries.ts";
 import { driver } from "./harness.ts";
 import { heaps } from "./heaps.ts";
+import { idioms } from "./idioms.ts";
+import { namedIndices } from "./indices.ts";
 import { typedCells } from "./lower.ts";
 import { opaqueCalls } from "./opaque.ts";
 import { settledChecks } from "./settled-checks.ts";
@@ -50,10 +53,12 @@ const LIBRARY_PIPELINE: readonly Pass[] = [
   threadRoots,
   neededInlining,
   simplify,
+  elementPointers,
   sections,
   writtenBytes,
   opaqueCalls,
   prune,
+  namedIndices,
   unsupported,
   heaps,
   typedCells,
@@ -68,6 +73,7 @@ const LIBRARY_PIPELINE: readonly Pass[] = [
   messages,
   // blocks
   fuse,
+  idioms,
   inlineArguments,
   coalesce,
   branches,
@@ -172,7 +178,7 @@ function withCallers(source: Program, functions: readonly Procedure[], options: 
     out.place({ kind: "spawn", callee: ir.procedureAddress(caller), arguments: [] });
   const entry = out.procedure("harness", "any_callers");
   const procedures = [...new Set([...source.procedures, ...functions, caller, entry])];
-  const opened = runPipeline({ ...source, procedures, entry }, options, (pass) => pass === orders).source;
+  const opened = withOrdersInLoops(runPipeline({ ...source, procedures, entry }, options, (pass) => pass === orders));
   const [start, harness] = [caller, source.entry].map((each) => each && opened.procedures[procedures.indexOf(each)]);
   if (harness)
     start!.body.unshift(

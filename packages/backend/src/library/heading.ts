@@ -12,6 +12,7 @@ export interface Described {
   /** The allocator and the array of each heap that a driver makes objects in. */
   readonly heaps: readonly { readonly heap: Heap; readonly maker: string }[];
   readonly numbersThreads: boolean;
+  readonly hasOneLayout: boolean;
   readonly leftOut: readonly string[];
 }
 
@@ -19,7 +20,7 @@ function pointee(form: Form): string | undefined {
   return typeof form === "object" ? `a slot of ${form.name}_mem` : form === "address" ? "an address" : undefined;
 }
 
-export function heading({ functions, heaps, numbersThreads, leftOut }: Described): string {
+export function heading({ functions, heaps, numbersThreads, hasOneLayout, leftOut }: Described): string {
   const rows = [
     ["chan reply = [0] of { int };", "one for each calling process"],
     ...heaps.map(({ heap: { name, elements }, maker }) => [
@@ -45,10 +46,12 @@ export function heading({ functions, heaps, numbersThreads, leftOut }: Described
   const notes = [
     parameters.some(({ local: { type } }) => type.kind === "integer" && type.bits > 32) &&
       "A number of more than 32 bits is passed as several ints, the lowest first.",
-    parameters.some(({ form, heap }) => form === "address" && !heap) &&
+    parameters.some(({ form, heap }, at) => form === "address" && !heap && targets[at] !== "function") &&
       "A void pointer is any int. One that the library follows is TYPE_address(p), or what it returned itself.",
-    targets.includes("function") && "A pointer to a function can only be 0. To pass another, call the library from C.",
+    targets.includes("function") &&
+      "A pointer to a function is 0 or a NAME_FUNCTION below. For another, translate its C with the library.",
     numbersThreads && "A thread is known by its reply channel, so start all calling processes before any of them ends.",
+    hasOneLayout && "The bits of an address decide something, and this model has only one layout of memory.",
     leftOut.length > 0 && `Left out, because they cannot be modelled: ${leftOut.join(", ")}.`,
   ].filter((note) => note !== false);
   const width = Math.min(Math.max(...rows.map(([use]) => use.length)), 60);

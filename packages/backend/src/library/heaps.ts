@@ -45,6 +45,8 @@ export interface Heap extends Columns {
   elements?: { readonly fixed: number; readonly stride: number; readonly length: Size; readonly sizes: Global };
   valid?: Global;
   count?: Global;
+  /** For a thread-local, where the library starts threads that may end: whether the thread of a slot has not. */
+  isRunning?: (slot: ir.Expression) => ir.Expression;
   /** Marks the variables among its objects, where one of them may be given to `free`. */
   isLocal?: Global;
   /** Some of its objects are freed. */

@@ -4,6 +4,7 @@ import * as ir from "@c2pml/ir";
 import type { Local, Site, Statement } from "@c2pml/ir";
 import type * as promela from "@c2pml/promela";
 import { quoted } from "../emit/text.ts";
+import { EVALUATED, NEXT_OPERAND } from "../evaluation/looped.ts";
 
 type Line = promela.Statement;
 
@@ -30,7 +31,9 @@ export class Polisher {
       for (let next = at; site && isOwn(next); next++) steps += weightOf(lines[next]);
       const isUsers = site && site.origin !== "entry" && !site.statement.file.bundled;
       const isQuoted = isUsers && steps > 1 && !isOwn(at - 1) && around !== "all" && around !== site.statement;
-      const line = this.line(original, around === "all" ? around : site?.statement);
+      const opening = [lines[at - 1], original].map((line) => this.opensOperands(line));
+      const line = this.line(original, around === "all" ? around : (opening[0] ?? site)?.statement);
+      if (opening[1]) return Object.assign(line, { comment: `In any order: ${quoted(opening[1])}` });
       const limit = this.origins.get(line)?.find((part) => part.kind === "limit");
       const comment = limit && `No fault of the program, but a bound of the model: ${limit.reason}.`;
       return Object.assign(line, { comment: comment ?? (isQuoted ? quoted(site) : undefined) });
@@ -57,27 +60,65 @@ export class Polisher {
     const kept: Line[] = [];
     for (const line of lines) {
       const last = kept.at(-1);
-      const [choice, test] = [last?.kind === "if" && this.firstOf(last), this.firstOf(line)];
-      const isChoice = choice && choice.kind === "choose" && choice.count === 2 && choice.target.temporary;
-      const tested = isChoice && this.uses.get(choice.target) === 1 ? ir.variable(choice.target) : undefined;
-      const isTest =
-        tested && test?.kind === "if" && [tested, ir.equals(tested, 0)].some((one) => ir.isSame(one, test.condition));
-      if (!isTest || line.kind !== "if" || line.labels || line.options.length !== 2) {
+      const choice = last?.kind === "if" && this.firstOf(last);
+      const isChoice = choice && choice.kind === "choose" && choice.target.temporary;
+      if (!isChoice || line.kind !== "if" || line.labels || !this.dissolve(choice, line.options)) {
         kept.push(line);
         continue;
       }
-      this.dropped.add(tested.local);
-      const always = { kind: "condition", expression: { kind: "number", value: 1, spelling: "true" } };
-      for (const [guard] of line.options) Object.assign(guard, always);
-      kept[kept.length - 1] = { ...line, labels: last!.labels };
+      this.dropped.add(choice.target);
+      const options = choice.target.name.startsWith(NEXT_OPERAND) ? line.options.map(withOwnGuard) : line.options;
+      kept[kept.length - 1] = { ...line, options, labels: last!.labels };
     }
     return kept;
+  }
+
+  /** Takes the choice out of the guards, if it is used nowhere else and each of its values picks an option of its own. */
+  private dissolve({ target, count }: ir.Choose, options: readonly promela.Sequence[]): boolean {
+    const guards = options.map(([guard]) => guard);
+    const tests = guards.slice(0, -1).map((guard) => this.origins.get(guard)?.[0]);
+    const isWhole = options.length === count && guards.at(-1)!.kind === "else" && this.uses.get(target) === count - 1;
+    if (!isWhole || !tests.every((test) => test?.kind === "if")) return false;
+    const value = ir.variable(target);
+    const picks = (test: ir.Expression, at: number): boolean =>
+      [ir.equals(value, at), ...(count === 2 ? [value, ir.not(value), ir.truth(value)] : [])].some((form) =>
+        ir.isSame(form, test),
+      );
+    const always = { kind: "condition", expression: { kind: "number", value: 1, spelling: "true" } };
+    if (tests.every(({ condition }, at) => picks(condition, at))) {
+      for (const guard of guards) Object.assign(guard, always);
+      return true;
+    }
+    // `c && !choice` lets the other option be taken whatever `c` is.
+    const [{ condition }, [first]] = [tests[0], guards];
+    const isWeak =
+      count === 2 && condition.kind === "binary" && condition.operator === "&&" && picks(condition.right, 0);
+    if (!isWeak || first.kind !== "condition" || first.expression.kind !== "binary") return false;
+    if (first.expression.operator !== "&&") return false;
+    Object.assign(first, { expression: first.expression.left });
+    Object.assign(guards[1], always);
+    return true;
+  }
+
+  /** The site of the expression, if the line starts a loop over its operands. */
+  private opensOperands(line: Line | undefined): Site | undefined {
+    const [first] = (line && this.origins.get(line)) ?? [];
+    const isStart = first?.kind === "assign" && first.target.name === EVALUATED && first.value.kind === "constant";
+    return isStart && first.target.temporary ? first.site : undefined;
   }
 
   private firstOf(line: Line): Statement | undefined {
     const inner = line.kind === "atomic" ? line.body[0] : "options" in line ? line.options[0][0] : undefined;
     return this.origins.get(line)?.[0] ?? (inner && this.firstOf(inner));
   }
+}
+
+/** In a loop over operands, one that is not ready need not be an option. */
+function withOwnGuard(option: promela.Sequence): promela.Sequence {
+  const [, test, more] = option;
+  return test?.kind === "if" && !more && test.options.length === 2 && test.options[1].length === 1
+    ? test.options[0]
+    : option;
 }
 
 function weightOf(line: Line): number {

@@ -13,11 +13,14 @@ import { frequencies, invocationsIn, proceduresReaching } from "../analysis/call
 import { Helpers, HELPERS } from "../cells/context.ts";
 import { STORAGE } from "../cells/storage.ts";
 import type { Fact, Pass, Unit } from "../pass.ts";
+import { FUNCTION_NUMBERS } from "../simplify/devirtualize.ts";
 import { lowerAccess } from "./accesses.ts";
 import { Allocator } from "./allocation.ts";
 import { HEAPS, type Form, type Heap } from "./heaps.ts";
+import { isLongToCompute } from "./indices.ts";
 import { initializeThread, initializeVariables } from "./initial.ts";
 import { PRETENCES } from "./opaque.ts";
+import { Order } from "./order.ts";
 import { functionsOf, harnessOf, isOutside, printedOf } from "./parts.ts";
 import { Operands, Pointers, typeInModel } from "./pointers.ts";
 import { threadNumber, Threads } from "./threads.ts";
@@ -41,6 +44,7 @@ export interface Lowering {
   readonly makers: ReadonlyMap<Heap, Procedure>;
   /** The heap of every allocator. */
   readonly made: ReadonlyMap<Procedure | undefined, Heap>;
+  readonly dependsOnLayoutAt?: ir.Site;
 }
 
 export const LOWERING: Fact<Lowering> = { name: "the interface of a library" };
@@ -53,7 +57,7 @@ export const typedCells: Pass = {
     const { program } = unit;
     const lowerer = new Lowerer(unit);
     const { pointers, helpers, threads, allocator } = lowerer;
-    const { heaps } = pointers;
+    const [{ heaps }, { dependsOnLayoutAt }] = [pointers, lowerer.order];
     const makers = new Map(
       heaps.all
         .filter((heap) => heaps.isPublic(heap))
@@ -63,6 +67,8 @@ export const typedCells: Pass = {
     const harness = harnessOf(program);
     if (harness) lowerer.makeRoomFor(harness);
     initializeVariables(pointers);
+    for (const [{ name }, number] of passedFunctions(unit))
+      heaps.macros.definitions.push(`${heaps.macros.name(name, "function")} ${number}`);
     const procedures = printedOf(program);
     const bodies = procedures.map((procedure) => lowerer.lowerBody(procedure));
     procedures.forEach((procedure, at) => {
@@ -80,7 +86,7 @@ export const typedCells: Pass = {
     program.globals.length = 0;
     unit.set(STORAGE, heaps.storage);
     unit.set(HELPERS, helpers);
-    unit.set(LOWERING, { pointers, threads, signatures, makers, made: allocator.made });
+    unit.set(LOWERING, { pointers, threads, signatures, makers, made: allocator.made, dependsOnLayoutAt });
   },
 };
 
@@ -89,6 +95,7 @@ class Lowerer {
   readonly helpers: Helpers;
   readonly threads: Threads;
   readonly allocator: Allocator;
+  readonly order: Order;
   readonly selves = new Map<Procedure, Local>();
   private readonly roots: ReadonlySet<Procedure | undefined>;
   private procedure!: Procedure;
@@ -99,11 +106,15 @@ class Lowerer {
     this.pointers = new Pointers(unit.get(HEAPS));
     this.helpers = new Helpers(unit.site);
     this.allocator = new Allocator(this.helpers, config.checks.has("uninit"));
+    this.order = new Order(this.pointers, this.helpers, program);
     this.threads = new Threads(this.pointers.heaps, this.helpers, (thread, out) =>
       initializeThread(this.pointers, thread, out),
     );
     const spawns = program.procedures.flatMap(invocationsIn).filter(({ kind }) => kind === "spawn");
     this.roots = new Set(spawns.map(ir.calleeOf));
+    if (program.procedures.some((own) => !isOutside(own) && invocationsIn(own).some(({ kind }) => kind === "spawn")))
+      for (const heap of this.pointers.heaps.all)
+        if (heap.global?.storage === "thread") heap.isRunning = (thread) => this.threads.isRunning(thread);
     const isOwn = (part: Expression): boolean =>
       part.kind === "self" || (part.kind === "global" && part.global.storage === "thread");
     const needing = proceduresReaching(program, (part) =>
@@ -164,7 +175,7 @@ class Lowerer {
     for (const statement of body) {
       if (this.unit.get(PRETENCES).has(statement)) continue;
       out.site = statement.site;
-      this.statement(statement, new Operands(this.pointers, statement, out, () => this.self));
+      this.statement(statement, new Operands(this.pointers, statement, out, () => this.self, this.order));
     }
     out.site = outer;
   }
@@ -189,11 +200,11 @@ class Lowerer {
     if (ir.isAccess(statement) && statement.kind !== "probe")
       return this.step(out, () => lowerAccess(statement, operands));
     switch (statement.kind) {
-      case "assign":
-        return out.assign(
-          pointers.local(statement.target),
-          operands.as(statement.value, pointers.formOf(statement.target)),
-        );
+      case "assign": {
+        const { target, value } = statement;
+        const write = (): void => out.assign(pointers.local(target), operands.as(value, pointers.formOf(target)));
+        return isLongToCompute(value) ? this.step(out, write) : write();
+      }
       case "choose":
         return out.add({ ...statement, target: pointers.local(statement.target) });
       case "allocate":
@@ -228,11 +239,13 @@ class Lowerer {
           const result = threads.join(ir.cast(operands.lower(statement.thread).value, ir.INT), out);
           if (statement.target) assign(statement.target, result, "address");
         });
-      case "return":
-        return out.add({
-          ...statement,
-          value: statement.value && operands.as(statement.value, pointers.resultOf(procedure)),
-        });
+      case "return": {
+        const result = statement.value && operands.as(statement.value, pointers.resultOf(procedure));
+        if (!result || !isLongToCompute(result)) return out.add({ ...statement, value: result });
+        const kept = ir.temporary(result.type);
+        this.step(out, () => out.assign(kept, result));
+        return out.add({ ...statement, value: ir.variable(kept) });
+      }
       case "exit": {
         if (statement.scope === "program") return out.primitive("park");
         if (!this.roots.has(procedure)) fail(out.site.span, "a library model cannot end the thread that calls it");
@@ -268,6 +281,13 @@ class Lowerer {
         return out.add({ ...ir.mapOperands(statement, (operand) => operands.lower(operand).value) });
     }
   }
+}
+
+/** The functions that a driver may hand to the library, and their numbers. */
+function passedFunctions(unit: Unit): [Procedure, number][] {
+  const assigned = ir.allStatements(unit.source.entry!.body).filter((made) => made.kind === "assign");
+  const names = assigned.flatMap(({ value }) => (value.kind === "procedure" ? value.procedure.name : []));
+  return [...unit.get(FUNCTION_NUMBERS)].filter(([{ name }]) => names.includes(name));
 }
 
 function innermost(type: ir.Type): ir.Type {

@@ -12,6 +12,7 @@ import { dissect } from "../analysis/footprints.ts";
 import { between, isEmpty, isWithin, rangeOf, wrapped } from "../analysis/interval.ts";
 import { rangeOfForm, type Form, type Heap, type Heaps } from "./heaps.ts";
 import { builtin } from "./macros.ts";
+import type { Order } from "./order.ts";
 
 export const [SLOT_BITS, HEAP_BITS] = [16, 24];
 const MOST_ADDRESSED = 127;
@@ -25,6 +26,7 @@ export interface Lowered {
 export class Pointers {
   readonly local: (local: Local) => Local;
   private readonly bases = new Map<Heap, { readonly name: string; readonly value: number }>();
+  private readonly starts = new Map<Heap, Expression>();
 
   constructor(readonly heaps: Heaps) {
     this.local = ir.renaming((local) => ({
@@ -67,7 +69,7 @@ export class Pointers {
   }
 
   address(heap: Heap, slot: Expression = ir.constant(0)): Expression {
-    const base = builtin(this.base(heap).name, MOST_ADDRESSED << HEAP_BITS);
+    const base = ir.remembered(this.starts, heap, () => builtin(this.base(heap).name, MOST_ADDRESSED << HEAP_BITS));
     return ir.binary("+", base, ir.binary("*", slot, ir.constant(2 ** SLOT_BITS)));
   }
 
@@ -82,8 +84,7 @@ export class Pointers {
     const address = ir.cast(value, ir.INT);
     if (to !== "address") return slotIn(address);
     const narrowest = value.kind === "cast" && ir.arithmeticType(value.type).bits >= 64 ? value.operand : value;
-    if (!isWithin(rangeOf(narrowest.type), rangeOf(ir.INT)))
-      out.limit(ir.equals(ir.cast(value, ir.LONG), ir.cast(address, ir.LONG)), "the 32 bits of a pointer");
+    if (!isWithin(rangeOf(narrowest.type), rangeOf(ir.INT))) out.limit(fitsInt(value), "the 32 bits of a pointer");
     return address;
   }
 }
@@ -91,6 +92,13 @@ export class Pointers {
 /** How far a pointer may move from the start of its object without seeming to lead into another. */
 function reachOf({ slots }: Pick<Heap, "slots">): number {
   return 2 ** ((slots ? SLOT_BITS : HEAP_BITS) - 1) - 1;
+}
+
+/** Whether an integer, taken as a `long`, has the value of its lowest word. It asks for no comparison of 64 bits. */
+export function fitsInt(value: Expression): Expression {
+  const wide = ir.cast(value, ir.LONG);
+  const high = ir.cast(ir.binary(">>", wide, ir.constant(32)), ir.INT);
+  return ir.equals(high, ir.binary(">>", ir.cast(wide, ir.INT), ir.constant(31)));
 }
 
 export function typeInModel(type: ScalarType): ir.IntegerType {
@@ -108,6 +116,7 @@ export class Operands {
     readonly at: Statement,
     readonly out: Code,
     private readonly self: () => Expression,
+    private readonly order: Order,
   ) {}
 
   /** In whatever form it has. It is 0 exactly if the value is. */
@@ -159,13 +168,18 @@ export class Operands {
     return slots ? this.self() : ir.constant(0);
   }
 
-  private binary({ operator, left, right }: ir.Binary): Expression {
+  private binary(part: ir.Binary): Expression {
+    const { operator, left, right } = part;
     const [a, b] = [this.lower(left), this.lower(right)];
+    const among = this.order.heapsOf(part, this.at);
     const isAlike = a.form === b.form || a.form === "null" || b.form === "null";
-    if (operator === "&&" || operator === "||" || (isAlike && operator !== "distance"))
-      return ir.binary(operator, a.value, b.value);
-    const [x, y] = [a, b].map((side) => this.pointers.convert(side, "address", left.type, this.out));
-    return operator === "distance" ? ir.cast(ir.binary("-", x, y), ir.LONG) : ir.binary(operator, x, y);
+    const isDirect = a.form === "number" || (isAlike && operator !== "distance" && among.length === 0);
+    if (operator === "&&" || operator === "||") return ir.binary(operator, a.value, b.value);
+    const [x, y] = [a, b].map((side) =>
+      isDirect ? side.value : this.pointers.convert(side, "address", left.type, this.out),
+    );
+    const plain = operator === "distance" ? ir.cast(ir.binary("-", x, y), ir.LONG) : ir.binary(operator, x, y);
+    return among.length > 0 ? this.order.apply(plain, part, [x, y], among, this.out) : plain;
   }
 
   private moved(expression: ir.Offset): Expression {

@@ -73,6 +73,10 @@ export class Threads {
     return ir.variable(target);
   }
 
+  isRunning(thread: Expression): Expression {
+    return ir.equals(this.of("state", thread), RUNNING);
+  }
+
   /** The result is an address. */
   end(self: Expression, result: Expression, out: Code): void {
     out.store(this.of("result", self), result);

@@ -31,10 +31,12 @@ import {
 } from "@c2pml/ir";
 import { WARY_VALUES } from "../analysis/facts.ts";
 import type { Values } from "../analysis/values.ts";
-import type { Pass } from "../pass.ts";
+import type { Fact, Pass } from "../pass.ts";
 import { argumentsFor } from "./expand.ts";
 import { settleLibrary } from "./library.ts";
 import { pruneBy } from "./prune.ts";
+
+export const FUNCTION_NUMBERS: Fact<ReadonlyMap<Procedure, number>> = { name: "the numbers of the functions" };
 
 export const directCalls: Pass = {
   name: "direct-calls",
@@ -45,7 +47,7 @@ export const directCalls: Pass = {
       ? unit.get(WARY_VALUES)
       : undefined;
     if (values) pruneBy(values, program);
-    devirtualize(program, values);
+    unit.set(FUNCTION_NUMBERS, devirtualize(program, values));
     if (values) settleLibrary(program);
   },
 };
@@ -61,11 +63,14 @@ function isIndirect(statement: Statement): boolean {
 }
 
 /** The value analysis is needed only if there is an indirect call. */
-function devirtualize(program: Program, values?: Values): void {
-  const numbers = new Map<Procedure, Expression>();
+function devirtualize(program: Program, values?: Values): Map<Procedure, number> {
+  const numbers = new Map<Procedure, number>();
   // 0 and 1 stay free, since programs compare handlers with such constants.
   const numberOf = (procedure: Procedure): Expression =>
-    remembered(numbers, procedure, () => constant(numbers.size + 2, VOID_POINTER));
+    constant(
+      remembered(numbers, procedure, () => numbers.size + 2),
+      VOID_POINTER,
+    );
   const numbered = (operand: Expression): Expression =>
     substitute(operand, (part) => (part.kind === "procedure" ? numberOf(part.procedure) : undefined));
 
@@ -100,4 +105,5 @@ function devirtualize(program: Program, values?: Values): void {
         if (callees.length > 0) out.dispatch(callees, isCallee, (callee) => out.add(...direct(statement, callee)));
       });
     });
+  return numbers;
 }

@@ -2,7 +2,7 @@
 
 import { beyondLibraries, generateLibrary } from "@c2pml/backend";
 import type { Warning } from "@c2pml/report";
-import { DiagnosticError, fail } from "@c2pml/source";
+import { DiagnosticError, fail, placeOf } from "@c2pml/source";
 import type { ModelingOptions } from "../options.ts";
 import type { Subject } from "./program.ts";
 
@@ -22,11 +22,16 @@ export function libraryModelOf(
   const isAlone = isLibrary(subject);
   if (!isAlone && (harness === undefined || without?.length || beyondLibraries(subject.options))) return undefined;
   try {
-    const { text, leftOut } = generateLibrary(subject.program, subject.options);
+    const { text, leftOut, dependsOnLayoutAt } = generateLibrary(subject.program, subject.options);
     const warnings = leftOut.map(({ name, reason: { file, line, message } }): Warning => ({
       kind: "other",
       message: `the model has no '${name}'; ${file}:${line}: ${message}`,
     }));
+    if (dependsOnLayoutAt) {
+      const { file, line } = placeOf(dependsOnLayoutAt.span);
+      const message = `the bits of an address decide what happens at ${file}:${line}, and the model has one layout of memory`;
+      warnings.push({ kind: "one-layout", message });
+    }
     return { text, warnings };
   } catch (error) {
     if (isAlone || !(error instanceof DiagnosticError)) throw error;

@@ -2,7 +2,7 @@
 
 import { claimNames, type Property } from "@c2pml/checker";
 import { parseFormula, parsePromela, printFormula, type Model } from "@c2pml/promela";
-import { unreachedFromSearch, violationFromCounterexample, type Check } from "@c2pml/report";
+import { unreachedFromSearch, violationFromCounterexample, type Check, type Warning } from "@c2pml/report";
 import { fail, failInFile, type SourceFile } from "@c2pml/source";
 import type { Input } from "../input/input.ts";
 import type { CheckOptions } from "../options.ts";
@@ -43,6 +43,13 @@ function propertyOf(ltl: string, model: Model, { files: [file], preprocessing }:
 
 function isLibraryModel({ text }: SourceFile): boolean {
   return text.startsWith("/*\n * Generated from C by c2pml. This is a library");
+}
+
+/** The head comment of a library model says if it is one of many. */
+function layoutWarnings(file: SourceFile): Warning[] {
+  if (!isLibraryModel(file) || !file.text.includes("this model has only one layout of memory")) return [];
+  const message = `the bits of an address decide what happens in ${file.path}, and only one layout of memory was searched`;
+  return [{ kind: "one-layout", message }];
 }
 
 export function planPromela(input: Input, options: CheckOptions): Plan {
@@ -93,5 +100,5 @@ export function planPromela(input: Input, options: CheckOptions): Plan {
   if (ltl !== undefined) checksOff.push("deadlock");
   if (noClaims && claims.length > 0) checksOff.push("claims");
   if (!livelock) checksOff.push("livelock");
-  return { goals, checksOff, warnings: [] };
+  return { goals, checksOff, warnings: [...new Set([...input.files, ...input.read.values()])].flatMap(layoutWarnings) };
 }

@@ -162,7 +162,9 @@ describe("the model", () => {
     const translate = (mask: number) =>
       library.translate({ path: "library.c", text: `int f(long *p) { if ((long)p & ${mask}) return 1; return *p; }` });
     const driver = `${(await translate(255)).text}init { skip }`;
-    expect((await library.verify({ path: "driver.pml", text: driver })).warnings).toMatchObject([{ kind: "one-layout" }]);
+    expect((await library.verify({ path: "driver.pml", text: driver })).warnings).toMatchObject([
+      { kind: "one-layout" },
+    ]);
     expect((await translate(7)).warnings).toEqual([]);
     expect(await translate(255)).toMatchObject({
       warnings: [{ kind: "one-layout" }],

@@ -161,7 +161,7 @@ function bufferingSteps(trace: readonly TraceStep[]): Map<Effect, number> {
  * An access keeps the name that the statement gives it, if that can mean only one place. Otherwise it is told by the
  * place, `flag[1]` for `flag[me]` and `node#2.next` for `tail->next`, since a bug often lies in which one that was.
  */
-function accessNames(trace: readonly TraceStep[]): (access: Access) => string {
+export function accessNames(trace: readonly TraceStep[]): (access: Access) => string {
   const kindOf = (object: string): string => object.replace(/#\d+/, "");
   const objects = new Map<string, Set<string>>();
   for (const { effects } of trace) {

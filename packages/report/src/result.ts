@@ -14,12 +14,16 @@ export const VERDICTS = ["error", "violated", "inconclusive", "verified"] as con
 
 export type Verdict = (typeof VERDICTS)[number];
 
+export const WEAK_MODELS = ["tso", "pso", "c11"] as const;
+
 /** What every result has, whatever its verdict. */
 export interface Run {
   readonly schema: typeof SCHEMA;
   /** What to call this run among several: its name in the project file, or its source file. */
   readonly name?: string;
   readonly harness?: string;
+  /** Absent for sequential consistency. */
+  readonly memoryModel?: (typeof WEAK_MODELS)[number];
   /** What the project file expects of this run. */
   readonly expected?: { readonly verdict: Verdict; readonly kind?: ViolationKind };
   readonly warnings?: readonly Warning[];

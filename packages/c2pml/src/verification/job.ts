@@ -48,11 +48,13 @@ export class Job {
     const found = await orRejected(() => this.search(options, labels.name ?? labels.harness ?? ""));
     const { result, scene } = "result" in found ? found : { result: found, scene: undefined };
     const warnings = [...(this.program?.warnings ?? []), ...(result.warnings ?? [])];
+    const { memoryModel = "sc" } = options;
     const labelled = {
       ...result,
       ...(warnings.length > 0 && { warnings }),
       ...labels,
       ...(harness !== undefined && { harness }),
+      ...(memoryModel !== "sc" && result.verdict !== "error" && { memoryModel }),
     };
     if (this.read) {
       const { files, read } = this.read;

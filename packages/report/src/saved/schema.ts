@@ -5,7 +5,7 @@
 
 import { failInFile, type SourceFile } from "@c2pml/source";
 import * as v from "valibot";
-import { CAUSES, CHECKS, ORDERS, SCHEMA, VERDICTS, VIOLATION_KINDS, WARNING_KINDS } from "../result.ts";
+import { CAUSES, CHECKS, ORDERS, SCHEMA, VERDICTS, VIOLATION_KINDS, WARNING_KINDS, WEAK_MODELS } from "../result.ts";
 import type { Effect, Result, Violated } from "../result.ts";
 
 type Schema<Output> = v.GenericSchema<unknown, Output>;
@@ -89,6 +89,7 @@ export function resultSchemas(): { violated: Schema<Violated>; result: Schema<Re
     schema: v.literal(SCHEMA),
     name: v.optional(v.string()),
     harness: v.optional(v.string()),
+    memoryModel: v.optional(v.picklist(WEAK_MODELS)),
     expected: v.optional(v.object({ verdict: v.picklist(VERDICTS), kind: v.optional(v.picklist(VIOLATION_KINDS)) })),
     warnings: v.optional(v.array(v.object({ kind: v.picklist(WARNING_KINDS), message: v.string() }))),
   };

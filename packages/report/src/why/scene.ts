@@ -1,7 +1,8 @@
 /** What every part of an explanation looks at, and the clauses that they share. */
 
 import { isJoining } from "../convert/cycle.ts";
-import type { Quote, Violation, Waiting } from "../result.ts";
+import { accessNames } from "../narration.ts";
+import type { Access, Quote, Violation, Waiting } from "../result.ts";
 import { isOption, shortPlaces } from "../wording.ts";
 import { code, say, when, type Sentence, type Word } from "./sentence.ts";
 import { touchesOf, type Touch } from "./touches.ts";
@@ -22,17 +23,20 @@ export class Scene {
   /** A trace of Promela shows writes alone, so nothing can be said of what was not read. */
   readonly showsReads: boolean;
   readonly placeOf: (place: Quote) => string;
+  private readonly nameOf: (access: Access) => string;
 
   constructor(readonly violation: Violation) {
     const { trace, waiting } = violation;
     this.touches = touchesOf(trace);
     this.end = { step: trace.length - 1, thread: trace[trace.length - 1].thread };
     this.showsReads = trace.some(({ modelLines }) => modelLines);
+    this.nameOf = accessNames(trace);
     this.placeOf = shortPlaces([...trace, ...waiting]);
   }
 
-  cell({ cell }: Touch): Word {
-    return code(cell);
+  /** By the name that the steps give it. */
+  cell({ access }: Touch): Word {
+    return code(this.nameOf(access));
   }
 
   /** `reads x as 1 in step 3` or `sets x to 1 in step 3`; with `it` for a cell that has been named. */

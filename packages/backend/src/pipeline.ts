@@ -13,6 +13,8 @@ import { atoms, labels, turns } from "./checks/temporal.ts";
 import { configure } from "./config.ts";
 import { emit } from "./emit/model.ts";
 import { conflicts, orders } from "./evaluation/orders.ts";
+import { estimates } from "./floating/estimates.ts";
+import { floating } from "./floating/lower.ts";
 import { layout } from "./layout/plan.ts";
 import { memoryModel } from "./memory-models/models.ts";
 import type { ModelOptions } from "./options.ts";
@@ -80,6 +82,7 @@ export const PIPELINE: readonly Pass[] = [
   mainsFrame,
   waits,
   prune,
+  estimates,
   slice,
   movers,
   orders,
@@ -101,6 +104,7 @@ export const PIPELINE: readonly Pass[] = [
   cells,
   // cells: memory is arrays, and a pointer is a number
   shadows,
+  floating,
   ranges,
   words,
   // words: every value is an int

@@ -1,6 +1,6 @@
 /** Finds the C function behind each letter and the initializer, and reads from its parameters how to call it. */
 
-import { isScalar, wrap, type Procedure, type Program, type ScalarType, type Type } from "@c2pml/ir";
+import { isFloating, isScalar, wrap, type Procedure, type Program, type ScalarType, type Type } from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
 import { endsInConstant, wrapperFor } from "./wrapper.ts";
 
@@ -147,7 +147,7 @@ function objectBehind(type: Type | undefined): Type | undefined {
 }
 
 export function carriesNumber(type: Type): type is ScalarType {
-  return isScalar(type) && (type.kind === "integer" || type.target.kind === "void");
+  return isScalar(type) && (type.kind === "integer" ? !type.floating : type.target.kind === "void");
 }
 
 function operationOf(procedure: Procedure): Operation {
@@ -166,7 +166,7 @@ function operationOf(procedure: Procedure): Operation {
         `${wrapperFor(procedure, fits).replace(/^/gm, "    ")}\n`,
     );
   if (variadic) refuse("it takes any number of arguments");
-  if (result.kind !== "void" && !isScalar(result)) refuse("its result is no integer");
+  if (result.kind !== "void" && (!isScalar(result) || isFloating(result))) refuse("its result is no integer");
   if (fits.includes(false)) refuse(`parameter ${fits.indexOf(false) + 1} is no integer`);
   return { procedure, object, values: numbers.filter(carriesNumber), output };
 }

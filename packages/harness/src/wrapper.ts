@@ -97,6 +97,7 @@ function writtenAfter(text: string, start: number): string[] {
 function spelled(type: Type): string {
   if (type.kind === "pointer") return `${type.target.kind === "function" ? "void " : spelled(type.target)}*`;
   if (type.kind === "record") return `${type.union ? "union" : "struct"} ${type.name} `;
+  if (type.kind === "integer" && type.floating) return `${type.floating.name} `;
   if (type.kind === "integer")
     return `${{ 1: "_Bool", 8: "char", 16: "short", 32: "int", 64: "long", 128: "__int128" }[type.bits]} `;
   return type.kind === "opaque" ? `${type.name} ` : "void ";

@@ -1,9 +1,20 @@
 /** Constructors for expressions. They fold constants and drop what has no effect, so passes need not. */
 
 import { pace } from "@c2pml/source";
-import type { BinaryOperator, Constant, Expression, Unary, Variable } from "./expressions.ts";
+import type { BinaryOperator, Constant, Expression, Floating, Unary, Variable } from "./expressions.ts";
+import { computeFloating, isInexact } from "./floating/operations.ts";
 import type { Global, Local, Procedure } from "./program.ts";
-import { BOOL, INT, LONG, arithmeticType, pointerTo, wrap, type PointerType, type ScalarType } from "./types.ts";
+import {
+  BOOL,
+  INT,
+  LONG,
+  arithmeticType,
+  pointerTo,
+  wrap,
+  type IntegerType,
+  type PointerType,
+  type ScalarType,
+} from "./types.ts";
 
 export function constant(value: bigint | number, type: ScalarType = INT): Constant {
   pace();
@@ -41,7 +52,7 @@ export function offset(base: Expression, index: Expression, scale: number, type:
 
 const NEGATIONS = { "==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<" } as const;
 
-export function isComparison(operator: BinaryOperator): operator is keyof typeof NEGATIONS {
+export function isComparison(operator: BinaryOperator | Floating["operator"]): operator is keyof typeof NEGATIONS {
   return operator in NEGATIONS;
 }
 
@@ -52,6 +63,8 @@ export function isTruthValue(expression: Expression): boolean {
       return expression.operator === "!";
     case "binary":
       return isComparison(expression.operator) || expression.operator === "&&" || expression.operator === "||";
+    case "floating":
+      return isComparison(expression.operator);
     case "cast":
       return expression.type === BOOL || isTruthValue(expression.operand);
     case "constant":
@@ -143,6 +156,17 @@ export function cast(operand: Expression, type: ScalarType): Expression {
       return cast(operand.operand, type);
   }
   return { kind: "cast", type, operand };
+}
+
+export function floating(
+  operator: Floating["operator"],
+  operands: readonly Expression[],
+  type: IntegerType,
+): Expression {
+  const operation: Floating = { kind: "floating", type, operator, from: arithmeticType(operands[0].type), operands };
+  const values = operands.flatMap((operand) => (operand.kind === "constant" ? operand.value : []));
+  const isKnown = values.length === operands.length && !isInexact(operator);
+  return isKnown ? constant(computeFloating(operation, values), type) : operation;
 }
 
 export function select(condition: Expression, then: Expression, otherwise: Expression): Expression {

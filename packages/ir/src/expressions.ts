@@ -15,6 +15,7 @@ export type Expression =
   | Offset
   | Unary
   | Binary
+  | Floating
   | Cast
   | Select
   | Self
@@ -96,6 +97,28 @@ export interface Binary {
   readonly operator: BinaryOperator;
   readonly left: Expression;
   readonly right: Expression;
+}
+
+/** These round to an integer, as the functions of <math.h> with their names do. */
+export type Integral = "trunc" | "floor" | "ceil" | "round" | "rint";
+
+/** The functions whose last digits differ between C libraries. The interpreter estimates them, and nothing else does. */
+export type Inexact =
+  | ("sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "atan2" | "sinh" | "cosh" | "tanh")
+  | ("exp" | "exp2" | "expm1" | "log" | "log2" | "log10" | "log1p" | "pow" | "cbrt" | "hypot");
+
+/**
+ * An operation of IEEE 754, which rounds to the nearest even. A comparison gives an `int`. `convert` goes between two
+ * types of which at least one is floating, and neither has fewer than 32 bits. The others give the type of their operands.
+ */
+export interface Floating {
+  readonly kind: "floating";
+  readonly type: IntegerType;
+  readonly operator:
+    "+" | "-" | "*" | "/" | "==" | "<" | "<=" | "convert" | "fmod" | "sqrt" | "ldexp" | Integral | Inexact;
+  /** The type of the operands, but for the second of `ldexp`, which is an `int`. */
+  readonly from: IntegerType;
+  readonly operands: readonly Expression[];
 }
 
 /** Keeps the low bits, also for `_Bool`: C's conversion to `_Bool` is a cast of `operand != 0`. */

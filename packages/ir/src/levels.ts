@@ -11,7 +11,7 @@
  * - **cells**: every value is an integer. Memory is read by cell expressions and written by stores to cells, so there is
  *   no other access, no allocation and no indivisible statement. What blocks is a primitive. The rules on where yields
  *   stand are no longer checked, since a loop of an indivisible statement now looks like any other.
- * - **words**: every value is an `int`, and nothing is cast or indeterminate. A process sends its result.
+ * - **words**: every value is an `int`, and nothing is cast, indeterminate or floating. A process sends its result.
  * - **blocks**: in a process, an `atomic` is a step. Between steps there is only control flow and the yields that need a
  *   label. A jump may leave a step, and enters none.
  */
@@ -54,7 +54,7 @@ const CHANGES: Record<Level, { readonly adds?: readonly Kind[]; readonly drops?:
       ...(["atomic", "observe", "section", "assume", "exit", "join"] as const),
     ],
   },
-  words: { drops: ["cast", "indeterminate"] },
+  words: { drops: ["cast", "indeterminate", "floating"] },
   blocks: { adds: ["atomic"] },
 };
 

@@ -4,9 +4,10 @@
  */
 
 import type { BinaryOperator, Expression } from "./expressions.ts";
+import { floatingText } from "./floating/text.ts";
 import type { Global, Local, Procedure, Program } from "./program.ts";
 import type { MemoryOrder, PrintedValue, Statement } from "./statements.ts";
-import { VOID, type IntegerType, type RecordType, type Type } from "./types.ts";
+import { VOID, isFloating, type IntegerType, type RecordType, type Type } from "./types.ts";
 import { allStatements, forEachPart, forEachStatement, forEachUse, operandsOf, targetOf } from "./walk.ts";
 
 /** What to say beside a statement. */
@@ -67,7 +68,8 @@ function precedenceOf(operator: BinaryOperator): number {
 
 const INTEGER_NAMES = { 8: "char", 16: "short", 32: "int", 64: "long", 128: "__int128" };
 
-function integerName({ bits, signed }: IntegerType): string {
+function integerName({ bits, signed, floating }: IntegerType): string {
+  if (floating) return floating.name;
   return bits === 1 ? "_Bool" : `${signed ? "" : "unsigned "}${INTEGER_NAMES[bits]}`;
 }
 
@@ -262,6 +264,7 @@ class Printer {
     switch (expression.kind) {
       case "constant":
         if (expression.type.kind === "pointer" && expression.value === 0n) return "NULL";
+        if (isFloating(expression.type)) return bracket(UNARY - 1, floatingText(expression.value, expression.type));
         return bracket(expression.value < 0n ? UNARY - 1 : UNARY + 1, String(expression.value));
       case "indeterminate":
       case "self":
@@ -281,6 +284,11 @@ class Printer {
       }
       case "unary":
         return bracket(UNARY, expression.operator + this.expression(expression.operand, UNARY + 1));
+      case "floating": {
+        const { operator, operands, from, type } = expression;
+        const name = operator === "convert" ? `to ${integerName(type)}` : operator;
+        return `[${integerName(from)} ${name}](${operands.map((operand) => this.expression(operand)).join(", ")})`;
+      }
       case "binary": {
         const { operator, left, right } = expression;
         if (operator === "distance") return this.call(operator, left, right);

@@ -254,7 +254,7 @@ export interface Print extends Located {
 export interface PrintedValue {
   /** Already cast to the type that the conversion reads. */
   readonly value: Expression;
-  /** A conversion of `printf` without its length modifier: `%d`, `%-08x`, `%c`, `%p`. Never `%s` or `*`. */
+  /** A conversion of `printf` with no length modifier but `L`: `%d`, `%-08x`, `%c`, `%.2f`. Never `%s` or `*`. */
   readonly format: string;
 }
 

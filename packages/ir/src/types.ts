@@ -14,6 +14,21 @@ export interface IntegerType {
   readonly kind: "integer";
   readonly bits: 1 | 8 | 16 | 32 | 64 | 128;
   readonly signed: boolean;
+  readonly floating?: FloatingFormat;
+}
+
+/** The bits of a floating-point value, as an unsigned integer. Only a `floating` expression takes them as a number. */
+export interface FloatingType extends IntegerType {
+  readonly floating: FloatingFormat;
+}
+
+export interface FloatingFormat {
+  readonly name: string;
+  /** How many binary digits a normal number has. */
+  readonly precision: number;
+  readonly exponentBits: number;
+  /** The digit before the point is stored, as the x87 does it. */
+  readonly storesOne: boolean;
 }
 
 /** Computes like an unsigned 64-bit integer. The target names things for readers and never decides behaviour. */
@@ -53,7 +68,7 @@ export interface FunctionType {
   readonly variadic: boolean;
 }
 
-/** Takes up room and cannot be computed with: the floating-point types. */
+/** Takes up room and cannot be computed with: complex and vector types, and the rarer floating ones. */
 export interface OpaqueType {
   readonly kind: "opaque";
   readonly name: string;
@@ -81,6 +96,18 @@ export const UNSIGNED = integerType(32, false);
 export const LONG = integerType(64, true);
 export const UNSIGNED_LONG = integerType(64, false);
 export const VOID_POINTER = pointerTo(VOID);
+
+function floatingType(bits: IntegerType["bits"], name: string, precision: number, exponentBits: number): FloatingType {
+  return { kind: "integer", bits, signed: false, floating: { name, precision, exponentBits, storesOne: bits > 64 } };
+}
+
+export const FLOAT = floatingType(32, "float", 24, 8);
+export const DOUBLE = floatingType(64, "double", 53, 11);
+export const LONG_DOUBLE = floatingType(128, "long double", 64, 15);
+
+export function isFloating(type: Type): type is FloatingType {
+  return type.kind === "integer" && type.floating !== undefined;
+}
 
 export function isScalar(type: Type): type is ScalarType {
   return type.kind === "integer" || type.kind === "pointer";

@@ -227,7 +227,7 @@ class Validator {
           if (typeof piece === "string") this.expect(!/[\u0100-\uffff]/.test(piece), "a character is no byte");
           // The further words of a value follow it without a format.
           else if (piece.format !== "" || !hasReached(this.level, "words"))
-            this.expect(isConversion(piece.format), `${piece.format} is no integer conversion`);
+            this.expect(isConversion(piece.format), `${piece.format} is no conversion of a number`);
         return;
       case "return":
         return this.expect(agree(statement.value?.type, procedure.result), "the value does not match the result");
@@ -311,6 +311,12 @@ class Validator {
         return expression.type === (expression.operator === "!" ? INT : expression.operand.type);
       case "binary":
         return isWellTyped(expression);
+      case "floating": {
+        const { operator, operands, from, type } = expression;
+        const isTyped = operands.every((operand, at) => operand.type === (at > 0 && operator === "ldexp" ? INT : from));
+        if (operator === "convert") return isTyped && !!(from.floating ?? type.floating);
+        return isTyped && !!from.floating && type === (isComparison(operator) ? INT : from);
+      }
       case "select":
         return agree(expression.type, expression.then.type) && agree(expression.type, expression.otherwise.type);
       case "self":

@@ -4,7 +4,7 @@
  * only where something changes.
  */
 
-import { binary, cast, offset, select, unary } from "./build.ts";
+import { binary, cast, floating, offset, select, unary } from "./build.ts";
 import type { Expression } from "./expressions.ts";
 import type { Local, Procedure } from "./program.ts";
 import type { Acquire, Await, Load, Print, Probe, Release, Source, Statement, Store } from "./statements.ts";
@@ -215,6 +215,8 @@ export function childrenOf(expression: Expression): readonly Expression[] {
       return [expression.left, expression.right];
     case "select":
       return [expression.condition, expression.then, expression.otherwise];
+    case "floating":
+      return expression.operands;
     case "cell":
       return expression.indices;
     default:
@@ -248,10 +250,13 @@ export function mapChildren<Context = undefined>(
       return expression.kind === "cast" ? cast(operand, expression.type) : unary(expression.operator, operand);
     }
     case "select":
+    case "floating":
     case "cell": {
       const before = childrenOf(expression);
       const after = mapItems(before, map, context!) as readonly Expression[];
       if (after === before) return expression;
+      if (expression.kind === "floating")
+        return floating(expression.operator, after.with(0, cast(after[0], expression.from)), expression.type);
       return expression.kind === "cell" ? { ...expression, indices: after } : select(after[0], after[1], after[2]);
     }
     default:
@@ -348,6 +353,7 @@ function leafOf(expression: Expression): unknown {
       return expression.scale;
     case "unary":
     case "binary":
+    case "floating":
       return expression.operator;
     default:
       return undefined;

@@ -121,7 +121,9 @@ class Dependences {
         ? !["==", "!=", "&&", "||"].includes(part.operator) && childrenOf(part).some(hasObjects)
         : part.kind === "offset"
           ? hasObjects(part.index)
-          : part.kind === "cast" && arithmeticType(part.type).bits <= 32 && hasObjects(part.operand);
+          : part.kind === "floating"
+            ? part.operands.some(hasObjects)
+            : part.kind === "cast" && arithmeticType(part.type).bits <= 32 && hasObjects(part.operand);
     return operandsOf(statement).some((operand) => somePart(operand, looks));
   }
 
@@ -212,7 +214,7 @@ class Dependences {
         : part.kind === "binary"
           ? (HIDING.includes(part.operator) && part.type.bits <= 64) ||
             (part.operator === "-" && this.valueOf(part.right).objects.length > 0)
-          : part.kind === "unary";
+          : part.kind === "unary" || part.kind === "floating";
     return mayHide && (this.valueOf(part).flags & DISGUISED) !== 0;
   }
 
@@ -241,6 +243,11 @@ class Dependences {
         const moved = scale === 1 ? this.addedBack(marks) : magnitude(marks) & ~DIFFERENCE;
         return this.marksOf(base) | moved | (isHash ? BITS : 0);
       }
+      case "floating":
+        return expression.operands.reduce((all, operand) => {
+          const marks = this.marksOf(operand);
+          return all | magnitude(marks) | (this.address(operand, marks) ? BITS | ALIGNMENT : 0);
+        }, 0);
       case "unary": {
         const marks = this.marksOf(expression.operand);
         return expression.operator === "!" ? marks & ~(GAP | DIFFERENCE) : marks;

@@ -2,16 +2,20 @@
 
 import {
   arithmeticType,
+  computeFloating,
   INT,
   isComparison,
+  isInexact,
   isTruthValue,
   LONG,
   not,
   UNSIGNED_LONG,
+  wrap,
   type Binary,
   type Cell,
   type ComparisonOperator,
   type Expression,
+  type Floating,
   type Global,
   type Local,
   type Procedure,
@@ -119,6 +123,11 @@ export class Evaluator {
       }
       case "binary":
         return this.binary(expression, known);
+      case "floating":
+        return floatingResult(
+          expression,
+          expression.operands.map((operand) => this.evaluate(operand, known)),
+        );
       case "select": {
         const condition = this.evaluate(expression.condition, known);
         const value = joinValues(
@@ -202,6 +211,24 @@ export class Evaluator {
         : { numbers, objects: value.objects, offsets: value.offsets, flags: value.flags },
     );
   }
+}
+
+/** The bits of a result are known only if those of its operands are. An address may survive being a `double`. */
+function floatingResult(operation: Floating, operands: readonly Value[]): Value {
+  if (operands.some(isNothing)) return NOTHING;
+  const { flags, objects, offsets } = operands.reduce((all, operand) => joinValues(all, operand));
+  const isKnown = objects.length === 0 && operands.every(({ numbers }) => numbers.lo === numbers.hi);
+  if (isKnown && !isInexact(operation.operator)) {
+    const bits = computeFloating(
+      operation,
+      operands.map(({ numbers }) => numbers.lo),
+    );
+    return numeric(interval.between(wrap(bits, operation.type)), flags & UNWRITTEN);
+  }
+  if (isTruthValue(operation)) return truthValue(true, true, flags);
+  const numbers = interval.rangeOf(operation.type);
+  if (objects.length === 0) return numeric(numbers, flags & UNWRITTEN);
+  return { numbers, objects, offsets, flags: flags | WILD | DISGUISED };
 }
 
 function mayCompare(operator: ComparisonOperator, a: Value, b: Value, type: ScalarType): boolean {

@@ -116,6 +116,7 @@ class ModelWriter implements Surroundings {
     const avoided = [
       ...Object.values(OWN_NAMES),
       "the_slot",
+      ...parameterNames(finished.helpers),
       "property",
       "watch_halt",
       ...(formula ? FORMULA_WORDS : []),
@@ -335,6 +336,12 @@ class ModelWriter implements Surroundings {
       comment: "When the program is over, the threads that are left are no deadlock.",
     };
   }
+}
+
+/** SPIN puts an inline's arguments wherever the names of its parameters stand, so nothing else may have those. */
+export function parameterNames(helpers: ReadonlyMap<Procedure, string>): string[] {
+  const names = [...helpers.keys()].flatMap(({ parameters }) => parameters.map(({ name }) => name));
+  return names.filter((name) => name.startsWith("the_"));
 }
 
 export function lockingInline(kind: "lock" | "unlock", name: string): promela.Inline {

@@ -137,7 +137,10 @@ export function typeName(type: Type): string {
     case "array":
       return typeName(type.element);
     case "integer":
-      return { 1: "bool", 8: "char", 16: "short", 32: "int", 64: "long", 128: "int128" }[type.bits];
+      return (
+        type.floating?.name.replace(" ", "_") ??
+        { 1: "bool", 8: "char", 16: "short", 32: "int", 64: "long", 128: "int128" }[type.bits]
+      );
     case "pointer":
       return "pointer";
     default:

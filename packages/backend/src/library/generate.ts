@@ -2,6 +2,8 @@
 
 import * as ir from "@c2pml/ir";
 import type { Procedure, Program } from "@c2pml/ir";
+import { estimates } from "../floating/estimates.ts";
+import { floating } from "../floating/lower.ts";
 import { DiagnosticError, fail, type Diagnostic } from "@c2pml/source";
 import { shadows } from "../checks/shadows.ts";
 import { configure } from "../config.ts";
@@ -60,12 +62,14 @@ const LIBRARY_PIPELINE: readonly Pass[] = [
   prune,
   namedIndices,
   unsupported,
+  estimates,
   heaps,
   typedCells,
   // cells
   shadows,
   settledChecks,
   entries,
+  floating,
   declaredRanges,
   words,
   // words

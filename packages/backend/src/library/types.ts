@@ -9,7 +9,7 @@ import { typeName } from "../layout/layout.ts";
 export function keyOf(type: Type): string {
   if (type.kind === "pointer") return `${keyOf(type.target)}_pointer`;
   if (type.kind === "array") return `${keyOf(type.element)}_${type.length}`;
-  if (type.kind === "integer" && !type.signed && type.bits > 1) return `unsigned_${typeName(type)}`;
+  if (type.kind === "integer" && !type.signed && !type.floating && type.bits > 1) return `unsigned_${typeName(type)}`;
   return type.kind === "void" || type.kind === "function" ? type.kind : typeName(type);
 }
 

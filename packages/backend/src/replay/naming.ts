@@ -41,6 +41,7 @@ export class Naming {
     const bits = ir.wrap(ir.bitsOf(value), type);
     if (!target) {
       if (procedure) return { text: procedure };
+      if (ir.isFloating(type)) return { text: ir.floatingText(bits, type) };
       if (type.kind !== "pointer") return { text: `${bits}` };
       return { text: bits === 0n ? "NULL" : `(void *)${BigInt.asIntN(64, bits)}` };
     }

@@ -8,16 +8,34 @@
 import * as ir from "@c2pml/ir";
 import { fail } from "@c2pml/source";
 import { fromScalars, loadScalars, scalarsOf, storeScalars } from "../lower/access.ts";
-import { NOTHING, integerValue, refuseFloating, valueOf, type MemoryPlace, type Value } from "../lower/context.ts";
+import {
+  NOTHING,
+  integerValue,
+  refuseOpaque,
+  unsupported,
+  valueOf,
+  type MemoryPlace,
+  type Value,
+} from "../lower/context.ts";
 import { convert } from "../lower/conversions.ts";
-import { BOOL, LONG, UNSIGNED_LONG, VOID_POINTER, integerOfSize, isComplete, sizeOf, spell } from "../types/types.ts";
+import {
+  BOOL,
+  LONG,
+  UNSIGNED_LONG,
+  VOID_POINTER,
+  integerOfSize,
+  isComplete,
+  isOpaque,
+  sizeOf,
+  spell,
+} from "../types/types.ts";
 import { argument, conditionArgument, given, target, type Builtin, type Builtins, type Call } from "./builtin.ts";
 import { inFailureOrder, inOrder } from "./orders.ts";
 
 function object(call: Call): MemoryPlace {
   const place = target(call, 0);
   if (!isComplete(place.type)) fail(call.span, `'${call.name}' cannot work on '${spell(place.type)}'`);
-  if (place.type.kind === "floating") refuseFloating(call.cx, call.span, place.type);
+  if (isOpaque(place.type)) refuseOpaque(call.cx, call.span, place.type);
   return place;
 }
 
@@ -130,7 +148,8 @@ const OPERATORS = { add: "+", sub: "-", and: "&", or: "|", xor: "^", nand: "&" }
 function fetchAndApply(call: Call, operation: keyof typeof OPERATORS, givesOld: boolean): Value {
   const place = object(call);
   const { type } = place;
-  if (type.kind === "floating") return refuseFloating(call.cx, call.span, type);
+  if (type.kind === "floating")
+    return unsupported(call.cx, call.span, `'${call.name}' cannot work on '${spell(type)}'`, type);
   if (type.kind !== "integer" && type.kind !== "pointer")
     fail(call.span, `'${call.name}' cannot work on '${spell(type)}'`);
   const scalar = call.cx.linker.types.scalar(type);

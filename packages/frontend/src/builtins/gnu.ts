@@ -4,12 +4,12 @@ import * as ir from "@c2pml/ir";
 import { fail } from "@c2pml/source";
 import { memoryAt } from "../lower/access.ts";
 import { NOTHING, integerValue, valueOf, type Context, type MemoryPlace, type Value } from "../lower/context.ts";
-import { convert, numericAddress, realConstant } from "../lower/conversions.ts";
+import { convert, numericAddress } from "../lower/conversions.ts";
 import { constantOf, integerConstant, lowerOperand, lowerValue, pureValue, typeOf } from "../lower/expressions.ts";
 import { advance } from "../lower/operators.ts";
 import { dereference, memberOf } from "../lower/places.ts";
 import type { Expression } from "../syntax/tree.ts";
-import { DOUBLE, FLOAT, LONG, UNSIGNED_LONG, VOID_POINTER, compatible, decayed, unqualified } from "../types/types.ts";
+import { LONG, UNSIGNED_LONG, VOID_POINTER, compatible, decayed, unqualified } from "../types/types.ts";
 import { argument, given, syntaxArguments, type Builtins, type Call, type SpecialForm } from "./builtin.ts";
 
 /** The place that a designator such as `a.b[2]` names inside `whole`. */
@@ -54,19 +54,10 @@ function expect(call: Call): Value {
   return valueOf(LONG, argument(call, 0, LONG));
 }
 
-const real =
-  (value: number, type = DOUBLE) =>
-  ({ cx, span }: Call) =>
-    realConstant(cx, value, type, span);
-
 export const GNU: Builtins = {
   __builtin_expect: expect,
   __builtin_expect_with_probability: expect,
   __builtin_assume_aligned: (call) => convert(call.cx, given(call, 0), VOID_POINTER, call.span),
   __builtin_prefetch: () => NOTHING,
   __builtin_ia32_pause: () => NOTHING,
-  __builtin_huge_val: real(Infinity),
-  __builtin_inf: real(Infinity),
-  __builtin_inff: real(Infinity, FLOAT),
-  __builtin_nanf: real(NaN, FLOAT),
 };

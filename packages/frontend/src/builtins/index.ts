@@ -5,6 +5,7 @@ import { atomicBuiltin } from "./atomics.ts";
 import { bitBuiltin } from "./bits.ts";
 import { BLOCKS } from "./blocks.ts";
 import type { Builtin, SpecialForm } from "./builtin.ts";
+import { FLOATING } from "./floating.ts";
 import { GNU, GNU_FORMS } from "./gnu.ts";
 import { INTRINSICS, INTRINSIC_FORMS } from "./intrinsics.ts";
 import { LIBRARY_CALLS, withStreamLock } from "./library-calls.ts";
@@ -27,6 +28,7 @@ export function functionBuiltin(name: string): Builtin | undefined {
     Object.entries({
       ...ALLOCATION,
       ...BLOCKS,
+      ...FLOATING,
       ...GNU,
       ...INTRINSICS,
       ...LIBRARY_CALLS,

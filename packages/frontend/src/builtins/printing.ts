@@ -1,13 +1,14 @@
 /**
  * Output with a literal format becomes a `print`, which costs the model nothing. Any other call goes to the library:
- * one whose result is used, whose stream is not named, or whose format asks for more than integers and strings.
+ * one whose result is used, whose stream is not named, or whose format asks for more than numbers and strings.
  */
 
 import * as ir from "@c2pml/ir";
 import { NOTHING, integerValue, valueOf, type Context, type Value } from "../lower/context.ts";
+import { promoteArgument } from "../lower/conversions.ts";
 import { constantOf } from "../lower/expressions.ts";
 import type { Expression } from "../syntax/tree.ts";
-import { INT } from "../types/types.ts";
+import { INT, isOpaque, isScalar } from "../types/types.ts";
 import { callWithin, roomAt } from "./bounds.ts";
 import { emit, literal, type Builtins, type Call } from "./builtin.ts";
 
@@ -31,11 +32,11 @@ export function namedStream({ scope }: Context, node: Expression | undefined): S
 
 const LENGTH_BITS: Readonly<Record<string, ir.IntegerType["bits"]>> = { "": 32, h: 16, hh: 8 };
 
-function parseFormat({ cx, values }: Call, format: string, first: number): Piece[] | undefined {
+function parseFormat({ cx, values, span }: Call, format: string, first: number): Piece[] | undefined {
   const pieces: Piece[] = [];
   let next = first;
   for (const [text, flags, width, precision, length, conversion] of format.matchAll(
-    /[^%]+|%([-+ #0]*)(\*|\d*)(?:\.(\*|\d*))?(hh|ll|[hlqjzt]?)([^]?)/g,
+    /[^%]+|%([-+ #0]*)(\*|\d*)(?:\.(\*|\d*))?(hh|ll|[hlqjztL]?)([^]?)/g,
   )) {
     if (conversion === undefined || text === "%%") {
       pieces.push(conversion ? "%" : text);
@@ -46,7 +47,9 @@ function parseFormat({ cx, values }: Call, format: string, first: number): Piece
     const [wide, precise] = [amount(width), precision === undefined ? integerValue(-1) : amount(precision)];
     const value = values[next++];
     if (wide?.type.kind !== "integer" || precise?.type.kind !== "integer") return undefined;
-    if (value?.type.kind !== "integer" && value?.type.kind !== "pointer") return undefined;
+    if (!value || !isScalar(value.type) || isOpaque(value.type)) return undefined;
+    const isReal = value.type.kind === "floating";
+    if ((length === "L") !== (value.expression.type === ir.LONG_DOUBLE)) return undefined;
     const [columns, digits] = [constantOf(wide), constantOf(precise)];
     if (conversion === "s" && !length && value.type.kind === "pointer") {
       const known = cx.linker.strings.textAt(value.expression);
@@ -57,7 +60,7 @@ function parseFormat({ cx, values }: Call, format: string, first: number): Piece
       if (known !== undefined && columns === 0n && digits === -1n) pieces.push(known);
       else pieces.push({ position: next - 1, width: valueOf(INT, left), precision: precise });
     } else if (
-      /^[diouxXcp]$/.test(conversion) &&
+      (isReal ? /^[aefg]$/i : /^[diouxXcp]$/).test(conversion) &&
       columns !== undefined &&
       digits !== undefined &&
       columns < 4096n &&
@@ -66,8 +69,9 @@ function parseFormat({ cx, values }: Call, format: string, first: number): Piece
       const type =
         conversion === "p" ? ir.VOID_POINTER : ir.integerType(LENGTH_BITS[length] ?? 64, /[dic]/.test(conversion));
       const size = columns === 0n ? "" : String(columns);
-      const specification = `%${flags}${size}${digits < 0n ? "" : `.${digits}`}${conversion}`;
-      pieces.push({ value: ir.cast(value.expression, type), format: specification });
+      const specification = `%${flags}${size}${digits < 0n ? "" : `.${digits}`}${length === "L" ? length : ""}${conversion}`;
+      const passed = isReal ? promoteArgument(cx, value, span).expression : ir.cast(value.expression, type);
+      pieces.push({ value: passed, format: specification });
     } else return undefined;
   }
   return pieces;

@@ -2,7 +2,7 @@
 
 import * as ir from "@c2pml/ir";
 import { assertThat, lowerTest } from "../lower/conditions.ts";
-import { NOTHING, refuseFloating, unsupported, valueOf, type Value } from "../lower/context.ts";
+import { NOTHING, unsupported, valueOf, type Value } from "../lower/context.ts";
 import { stringText } from "../lower/literals.ts";
 import { describe } from "../syntax/describe.ts";
 import { BOOL, DOUBLE, INT, integerOfSize, rangeOf, type IntegerType, type Type } from "../types/types.ts";
@@ -60,7 +60,6 @@ export function nondeterministic(name: string): Builtin | undefined {
   return (call) => {
     const { cx, span, declared } = call;
     const type = /bool/i.test(suffix) ? BOOL : (declared?.result ?? typeByName(suffix));
-    if (type.kind === "floating") return refuseFloating(cx, span, type);
     if (type.kind !== "integer" || /pointer|pchar/.test(suffix))
       return unsupported(cx, span, `'${name}' is not supported`, type);
     const { core } = type;

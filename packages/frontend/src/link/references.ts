@@ -47,11 +47,11 @@ function addressOf(cx: Context, entity: Entity, type: Type, span: Span): ir.Expr
 
 const fixedValues = new WeakMap<ObjectDefinition, Value | undefined>();
 
-/** The value of a `const` integer. gcc takes it as a constant in many places, and no thread need load it. */
+/** The value of a `const` number. gcc takes it as a constant in many places, and no thread need load it. */
 function fixedValue(definition: ObjectDefinition, seenAs: Type): Value | undefined {
   const { type, flat } = definition;
-  const zero = ir.constant(0, type.kind === "integer" ? type.core : ir.INT);
-  if (!flat || !isFixed(type, { expression: zero }) || seenAs.kind !== "integer" || seenAs.core !== zero.type)
+  const zero = ir.constant(0, ("core" in type && type.core) || ir.INT);
+  if (!flat || !isFixed(type, { expression: zero }) || !("core" in seenAs) || seenAs.core !== zero.type)
     return undefined;
   if (!fixedValues.has(definition)) {
     fixedValues.set(definition, undefined);

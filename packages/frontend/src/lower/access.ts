@@ -4,10 +4,19 @@ import * as ir from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
 import { VOLATILE } from "../syntax/tree.ts";
 import { leavesOf } from "../types/leaves.ts";
-import { decayed, isAtomic, isComplete, spell, unqualified, type IntegerType, type Type } from "../types/types.ts";
+import {
+  decayed,
+  isAtomic,
+  isComplete,
+  isOpaque,
+  spell,
+  unqualified,
+  type IntegerType,
+  type Type,
+} from "../types/types.ts";
 import { copyObject, partOf, temporaryObject, type Located } from "./aggregates.ts";
 import { readBitField, writeBitField } from "./bit-fields.ts";
-import { NOTHING, refuseFloating, valueOf, type Context, type MemoryPlace, type Place, type Value } from "./context.ts";
+import { NOTHING, refuseOpaque, valueOf, type Context, type MemoryPlace, type Place, type Value } from "./context.ts";
 import { convert, narrow } from "./conversions.ts";
 import { pack, unpack, wordFor } from "./packing.ts";
 
@@ -21,7 +30,7 @@ export function read(cx: Context, place: Place | Value, span: Span, order = orde
   if (place.kind === "value") return place;
   if (place.known) return place.known;
   const type = decayed(place.type);
-  if (type.kind === "floating") return refuseFloating(cx, span, type);
+  if (isOpaque(type)) return refuseOpaque(cx, span, type);
   if (place.kind === "local") return valueOf(type, ir.variable(place.local));
   const { address, text } = place;
   switch (place.type.kind) {
@@ -49,7 +58,7 @@ export function write(
   order = orderOf(cx, place.type, span),
 ): Value {
   const value = convert(cx, given, place.type, span);
-  if (value.type.kind === "floating") return refuseFloating(cx, span, value.type);
+  if (isOpaque(value.type)) return refuseOpaque(cx, span, value.type);
   if (place.kind === "local") {
     cx.code.move(place.local, value.expression, span);
     return valueOf(value.type, ir.variable(place.local));

@@ -12,7 +12,7 @@ import type { FunctionType, Type } from "../types/types.ts";
 import { callDefinition, emitCall } from "./calls.ts";
 import { standIn, unsupported } from "./context.ts";
 import type { Context, Place, Value } from "./context.ts";
-import { convert, promote } from "./conversions.ts";
+import { convert, promoteArgument } from "./conversions.ts";
 import { lowerValue } from "./expressions.ts";
 import { accessed } from "./places.ts";
 import { chosen } from "./selection.ts";
@@ -42,7 +42,7 @@ function dispatch(cx: Context, node: ExpressionOf<"call">, used: boolean): Place
   const values = lowerArguments(node.arguments, (argument) => operand(() => lowerValue(cx, argument)));
   const known = pointer.expression.kind === "procedure" && cx.linker.definitions.get(pointer.expression.procedure);
   if (known) return callDeclared(cx, known, type, values, span);
-  const parameters = type.prototyped ? type.parameters : values.map((value) => promote(cx, value, span).type);
+  const parameters = type.prototyped ? type.parameters : values.map((value) => promoteArgument(cx, value, span).type);
   return emitCall(cx, pointer.expression, { ...type, parameters }, values, span);
 }
 
@@ -148,7 +148,10 @@ function callDeclared(
   const seen = declared?.prototyped ? declared.parameters : [];
   const passed = values.map((value, index) => (seen[index] ? convertArgument(cx, value, seen[index], span) : value));
   const agree = (from: Type | undefined, to: Type): boolean =>
-    from !== undefined && (isScalar(from) ? isScalar(to) : cx.linker.types.of(from) === cx.linker.types.of(to));
+    from !== undefined &&
+    (isScalar(from)
+      ? isScalar(to) && (from.kind === "floating") === (to.kind === "floating")
+      : cx.linker.types.of(from) === cx.linker.types.of(to));
   const results =
     !declared || [declared.result.kind, type.result.kind].includes("void") || agree(type.result, declared.result);
   if (results && type.parameters.every((parameter, index) => agree(passed[index]?.type, passedAs(parameter))))

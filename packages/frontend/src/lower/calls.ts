@@ -10,13 +10,13 @@ import { fail, type Span } from "@c2pml/source";
 import type { FunctionDefinition } from "../link/linker.ts";
 import { procedureOf } from "../link/references.ts";
 import { layOut } from "../types/layout.ts";
-import { VOID_POINTER, isComplete, spell, unqualified } from "../types/types.ts";
+import { VOID_POINTER, isComplete, isOpaque, spell, unqualified } from "../types/types.ts";
 import type { FunctionType } from "../types/types.ts";
 import { copyOf } from "./access.ts";
 import { temporaryObject } from "./aggregates.ts";
-import { NOTHING, refuseFloating, valueOf } from "./context.ts";
+import { NOTHING, refuseOpaque, valueOf } from "./context.ts";
 import type { Context, Value } from "./context.ts";
-import { promote } from "./conversions.ts";
+import { promoteArgument } from "./conversions.ts";
 import { displaced } from "./operators.ts";
 import { convertArgument } from "./transparent-unions.ts";
 
@@ -54,7 +54,7 @@ export function emitCall(
 }
 
 function pass(cx: Context, value: Value, span: Span): ir.Expression {
-  if (value.type.kind === "floating") return refuseFloating(cx, span, value.type).expression;
+  if (isOpaque(value.type)) return refuseOpaque(cx, span, value.type).expression;
   if (value.type.kind === "void") fail(span, "an argument has no value");
   if (value.type.kind !== "record") return value.expression;
   const part = value.part ?? cx.code.order.here();
@@ -65,7 +65,7 @@ export const VARIADIC_SLOT = 8;
 
 function passVariadic(cx: Context, values: readonly Value[], span: Span): ir.Expression {
   if (values.length === 0) return ir.constant(0, ir.VOID_POINTER);
-  const promotedValues = values.map((value) => promote(cx, value, span));
+  const promotedValues = values.map((value) => promoteArgument(cx, value, span));
   const passed = promotedValues.map((value) => pass(cx, value, span));
   const slots = promotedValues.map(({ type }, index) => ({
     name: `argument${index + 1}`,

@@ -8,9 +8,9 @@
 import * as ir from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
 import type { Expression, ExpressionOf } from "../syntax/tree.ts";
-import { VOID, pointerTo, qualified, spell, type Type } from "../types/types.ts";
+import { VOID, isOpaque, pointerTo, qualified, spell, type Type } from "../types/types.ts";
 import { MOST_NESTED } from "./code.ts";
-import { NOTHING, refuseFloating, valueOf, type Context, type Value } from "./context.ts";
+import { NOTHING, refuseOpaque, valueOf, type Context, type Value } from "./context.ts";
 import { commonType, condition, convert, isArithmetic, isNullConstant } from "./conversions.ts";
 import { discard, lowerValue } from "./expressions.ts";
 
@@ -134,7 +134,7 @@ export function lowerConditional(cx: Context, node: ExpressionOf<"conditional">)
     code.append(taken.statements);
     return taken.value;
   }
-  if (type.kind === "floating") return refuseFloating(cx, span, type);
+  if (isOpaque(type)) return refuseOpaque(cx, span, type);
   if (then.statements.length + otherwise.statements.length === 0)
     return valueOf(type, ir.select(test, then.value.expression, otherwise.value.expression));
   const result = ir.temporary(cx.linker.types.scalar(type));

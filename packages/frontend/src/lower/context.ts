@@ -5,7 +5,7 @@ import { fail, type Span } from "@c2pml/source";
 import type { Entity, Linker, Unit } from "../link/linker.ts";
 import type { ParsedBody } from "../syntax/parse.ts";
 import type { Expression, TypeName } from "../syntax/tree.ts";
-import { INT, VOID, type BitFieldPart, type IntegerType, type Type } from "../types/types.ts";
+import { INT, VOID, spell, unqualified, type BitFieldPart, type IntegerType, type Type } from "../types/types.ts";
 import { Code, type Enclosing } from "./code.ts";
 import type { Part } from "./sequencing.ts";
 
@@ -46,10 +46,8 @@ export interface FunctionState {
 export interface Value {
   readonly kind: "value";
   readonly type: Type;
-  /** For a record, its address. For `void` and floating types, a stand-in. */
+  /** For a record, its address. For `void` and opaque types, a stand-in. */
   readonly expression: ir.Expression;
-  /** A floating-point constant. */
-  readonly real?: number;
   /** For a record, the name of the place that holds it. */
   readonly text?: string;
   /** What a pointer pointed to before it was cast to `void *` or `char *`. */
@@ -169,7 +167,9 @@ export function unsupported(cx: Context, span: Span, message: string, type: Type
   return standIn(cx, type);
 }
 
-export function refuseFloating(cx: Context, span: Span, type: Type): Value {
-  const what = type.kind === "floating" && type.name.startsWith("vector") ? "vector types are" : "floating point is";
-  return unsupported(cx, span, `${what} not supported`, type);
+/** Refuses a value of an opaque type, and stands for what was to be made of it. */
+export function refuseOpaque(cx: Context, span: Span, type: Type, result = type): Value {
+  const name = spell(unqualified(type));
+  const what = name.startsWith("vector") ? "vector types" : `values of the type '${name}'`;
+  return unsupported(cx, span, `${what} are not supported`, result);
 }

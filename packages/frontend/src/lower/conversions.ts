@@ -9,16 +9,16 @@ import {
   INT,
   INTEGERS,
   UNSIGNED,
-  fits,
+  isOpaque,
   isScalar,
   sizeOf,
   spell,
   unqualified,
-  type FloatingType,
   type IntegerType,
   type Type,
 } from "../types/types.ts";
-import { NOTHING, integerValue, refuseFloating, valueOf, type Context, type Value } from "./context.ts";
+import { NOTHING, refuseOpaque, valueOf, type Context, type Value } from "./context.ts";
+import { converted, isNonzero } from "./floating.ts";
 
 export function convert(cx: Context, value: Value, to: Type, span: Span): Value {
   const [from, type] = [value.type, unqualified(to)];
@@ -28,12 +28,12 @@ export function convert(cx: Context, value: Value, to: Type, span: Span): Value 
     return { ...value, type };
   if (!isScalar(from) || !isScalar(type) || [from.kind, type.kind].sort().join() === "floating,pointer")
     fail(span, `cannot convert '${spell(from)}' to '${spell(type)}'`);
-  if (type.kind === "floating") return toFloating(cx, value, type, span);
+  if (isOpaque(type) || isOpaque(from)) return toOrFromOpaque(cx, value, type, span);
   if (type.kind === "pointer") return toPointer(cx, value, type);
   if (type.core === ir.BOOL) return valueOf(type, ir.cast(ir.truth(condition(cx, value, span)), ir.BOOL));
-  if (from.kind !== "floating") return valueOf(type, ir.cast(numericAddress(value.expression), type.core));
-  const whole = Number.isFinite(value.real) ? BigInt(Math.trunc(value.real!)) : undefined;
-  return whole !== undefined && fits(whole, type) ? integerValue(whole, type) : refuseFloating(cx, span, type);
+  const number = numericAddress(value.expression);
+  const keepsBits = from.kind !== "floating" && type.kind !== "floating";
+  return valueOf(type, keepsBits ? ir.cast(number, type.core) : converted(number, type.core!));
 }
 
 function toPointer(cx: Context, value: Value, type: Type & { kind: "pointer" }): Value {
@@ -66,25 +66,17 @@ export function numericAddress(pointer: ir.Expression): ir.Expression {
   return ir.cast(ir.binary("+", ir.cast(base, ir.LONG), bytes), pointer.type);
 }
 
-/** Constants of `float` and `double` are computed exactly as at run time; nothing else is. */
-function toFloating(cx: Context, value: Value, type: FloatingType, span: Span): Value {
-  const { expression } = value;
-  const exact =
-    value.type.kind === "integer" && expression.kind === "constant" && Number.isSafeInteger(Number(expression.value));
-  return realConstant(cx, exact ? Number(expression.value) : value.real, type, span);
-}
-
-export function realConstant(cx: Context, real: number | undefined, type: FloatingType, span: Span): Value {
-  const exact = type.name === FLOAT.name || type.name === DOUBLE.name || Object.is(real, 0);
-  if (real === undefined || !exact) return refuseFloating(cx, span, type);
-  return { ...valueOf(type, ir.constant(0)), real: type.name === FLOAT.name ? Math.fround(real) : real };
+/** Only 0 can be had in an opaque type, so that `{0}` initializes anything. */
+function toOrFromOpaque(cx: Context, { type: from, expression }: Value, type: Type, span: Span): Value {
+  if (isOpaque(type) && ir.isConstant(expression, 0n)) return valueOf(type, ir.constant(0));
+  return refuseOpaque(cx, span, isOpaque(type) ? type : from, type);
 }
 
 /** A scalar that is zero if the value is. */
 export function condition(cx: Context, value: Value, span: Span): ir.Expression {
   if (!isScalar(value.type)) fail(span, `'${spell(value.type)}' is neither true nor false`);
   if (value.type.kind !== "floating") return value.expression;
-  return value.real === undefined ? refuseFloating(cx, span, INT).expression : ir.constant(Number(value.real !== 0));
+  return value.type.core ? isNonzero(value.expression) : refuseOpaque(cx, span, value.type, INT).expression;
 }
 
 export function precisionOf(type: IntegerType): number {
@@ -103,6 +95,12 @@ export function promote(cx: Context, value: Value, span: Span): Value {
   return value.type.kind === "integer" ? convert(cx, value, promoted(value.type), span) : value;
 }
 
+/** The promotions of an argument that has no parameter to give it a type. */
+export function promoteArgument(cx: Context, value: Value, span: Span): Value {
+  const isFloat = value.type.kind === "floating" && value.type.core === FLOAT.core;
+  return isFloat ? convert(cx, value, DOUBLE, span) : promote(cx, value, span);
+}
+
 /** The usual arithmetic conversions. */
 export function commonInteger(first: IntegerType, second: IntegerType): IntegerType {
   const [left, right] = [promoted(first), promoted(second)];
@@ -116,6 +114,7 @@ export function commonInteger(first: IntegerType, second: IntegerType): IntegerT
 export function commonType(left: Type, right: Type): Type {
   if (left.kind === "integer" && right.kind === "integer") return commonInteger(left, right);
   if (left.kind !== right.kind) return left.kind === "floating" ? left : right;
+  if (isOpaque(left) !== isOpaque(right)) return isOpaque(left) ? left : right;
   return sizeOf(left) >= sizeOf(right) ? left : right;
 }
 

@@ -10,7 +10,7 @@ import { lowerAssignment, lowerUpdate } from "./assignments.ts";
 import { lowerCall } from "./callees.ts";
 import { lowerCompoundLiteral } from "./compound-literals.ts";
 import { discardConditional, discardLogical, lowerConditional, lowerTruth } from "./conditions.ts";
-import { NOTHING, integerValue, refuseFloating, valueOf } from "./context.ts";
+import { NOTHING, integerValue, unsupported, valueOf } from "./context.ts";
 import type { Context, Lowering, Place, Value } from "./context.ts";
 import { convert } from "./conversions.ts";
 import { alignmentOfOperand, discard, lowerValue, measurable, typeOf } from "./expressions.ts";
@@ -119,7 +119,7 @@ function lowerUnary(cx: Context, node: ExpressionOf<"unary">): Place | Value {
     case "_Alignof":
       return integerValue(alignmentOfOperand(cx, operand), UNSIGNED_LONG);
     case "__real__":
-      return refuseFloating(cx, span, typeOf(cx, operand));
+      return unsupported(cx, span, "the parts of a complex number are not supported", typeOf(cx, operand));
     default:
       return applyUnary(cx, operator, lowerValue(cx, operand), span);
   }

@@ -4,7 +4,6 @@ import * as ir from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
 import type { ObjectDefinition } from "../link/linker.ts";
 import type { Expression } from "../syntax/tree.ts";
-import { words } from "../types/leaves.ts";
 import { UNSIGNED, isScalar, sizeOf } from "../types/types.ts";
 import { memoryAt, write } from "./access.ts";
 import { fillObject, partOf } from "./aggregates.ts";
@@ -14,8 +13,7 @@ import { derived, integerValue, type Context, type MemoryPlace, type Value } fro
 import { convert, numericAddress } from "./conversions.ts";
 import { lowerValue } from "./expressions.ts";
 import type { Entry, Flattened } from "./initializers.ts";
-import { realBits } from "./literals.ts";
-import { displaced, splitAddress } from "./operators.ts";
+import { splitAddress } from "./operators.ts";
 import type { Part } from "./sequencing.ts";
 
 /** Converts each entry's value. A range of elements shares one expression, which is evaluated once. */
@@ -26,15 +24,6 @@ function evaluator(cx: Context): (entry: Entry) => Value {
     if (last?.[0] !== value) last = [value, lowerValue(cx, value)];
     return convert(cx, last[1], type, span);
   };
-}
-
-/** The bits of a floating-point constant as integers, at their offsets. */
-function realWords({ real, type }: Value): ir.InitialValue[] {
-  const size = sizeOf(type);
-  if (size === 4 || size === 8) return [{ offset: 0, value: realBits(real!, size) }];
-  return words(0, size).flatMap(({ offset, type }) =>
-    ir.isScalar(type) ? [{ offset, value: ir.constant(0, type) }] : [],
-  );
 }
 
 /** `object` is the allocation of `place`. */
@@ -58,10 +47,7 @@ export function initializeStack(
   inAnyOrder(cx, entries, (entry, value) => {
     const part = partOf(place, { ...entry, type: cx.linker.types.of(entry.type) });
     const at = isScalar(type) ? span : entry.span;
-    if (value.real !== undefined && !isScalar(type))
-      for (const word of realWords(value))
-        cx.code.store(displaced(part.address, word.offset, word.value.type), word.value, part.text, at);
-    else if (whole || mayOverride || !ir.isConstant(value.expression, 0n) || value.type.kind === "floating")
+    if (whole || mayOverride || !ir.isConstant(value.expression, 0n))
       write(cx, { ...memoryAt(entry.type, part), parts: entry.parts }, value, at, "plain");
   });
 }
@@ -119,9 +105,9 @@ export function staticContents({ cx: outer, flat, span }: ObjectDefinition): ir.
 
 function constantParts(value: Value): ir.InitialValue[] | undefined {
   const { type, expression } = value;
-  if (type.kind === "floating") return value.real === undefined ? undefined : realWords(value);
   const varies = (part: ir.Expression): boolean =>
     part.kind === "variable" ||
+    part.kind === "floating" ||
     part.kind === "indeterminate" ||
     (part.kind === "global" && part.global.storage === "thread");
   if (ir.somePart(expression, varies)) return undefined;

@@ -2,7 +2,18 @@
 
 import * as ir from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
-import { CHAR, DOUBLE, FLOAT, INT, INTEGERS, LONG_DOUBLE, UNSIGNED, fits, integerOfSize } from "../types/types.ts";
+import {
+  CHAR,
+  DOUBLE,
+  FLOAT,
+  INT,
+  INTEGERS,
+  LONG_DOUBLE,
+  UNSIGNED,
+  fits,
+  floating,
+  integerOfSize,
+} from "../types/types.ts";
 import type { IntegerType } from "../types/types.ts";
 import { integerValue, valueOf, type Value } from "./context.ts";
 
@@ -14,8 +25,8 @@ export interface StringLiteral {
 
 const SMALL_DECIMAL = /^(0|[1-9]\d{0,8})$/;
 const INTEGER = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?)(l{0,2})(u?)$/i;
-const DECIMAL_REAL = /^((?:\d+\.\d*|\.\d+)(?:e[-+]?\d+)?|\d+e[-+]?\d+)([a-z]\w*)?$/i;
-const HEXADECIMAL_REAL = /^0x([\da-f]*)\.?([\da-f]*)p([-+]?\d+)([a-z]\w*)?$/i;
+const DECIMAL_REAL = /^(?=\d+[.e]|\.\d)(\d*)(?:\.(\d*))?(?:e([-+]?\d+))?([a-df-z]\w*)?$/i;
+const HEXADECIMAL_REAL = /^0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?p([-+]?\d+)([a-z]\w*)?$/i;
 
 export function numberValue(text: string, span: Span): Value {
   if (SMALL_DECIMAL.test(text)) return integerValue(Number(text));
@@ -31,17 +42,28 @@ export function numberValue(text: string, span: Span): Value {
   );
 }
 
+const REAL_SUFFIXES = new Map([
+  ...["", "f64", "f32x"].map((suffix) => [suffix, DOUBLE] as const),
+  ...["f", "f32"].map((suffix) => [suffix, FLOAT] as const),
+  ...["l", "w", "f64x"].map((suffix) => [suffix, LONG_DOUBLE] as const),
+]);
+
+/** Past this power of 2 or 10, every type has only 0 and infinity. */
+const FARTHEST = 20_000;
+
 function realValue(text: string, span: Span): Value {
-  const [decimal, hexadecimal] = [DECIMAL_REAL.exec(text), HEXADECIMAL_REAL.exec(text)];
-  if (!decimal && !hexadecimal) fail(span, `'${text.slice(0, 40)}' is not a valid number`);
-  const [, whole, fraction, exponent] = hexadecimal ?? [];
-  const real = decimal
-    ? Number(decimal[1])
-    : parseInt(whole + fraction, 16) * 2 ** (Number(exponent) - 4 * fraction.length);
-  const suffix = (decimal ?? hexadecimal)!.at(-1)?.toLowerCase();
-  if (!suffix) return { ...valueOf(DOUBLE, ir.constant(0)), real };
-  if (suffix === "f") return { ...valueOf(FLOAT, ir.constant(0)), real: Math.fround(real) };
-  return valueOf(LONG_DOUBLE, ir.constant(0));
+  const isHexadecimal = /^0x/i.test(text);
+  const [, whole, fraction = "", power = "0", suffix = ""] =
+    (isHexadecimal ? HEXADECIMAL_REAL : DECIMAL_REAL).exec(text) ??
+    fail(span, `'${text.slice(0, 40)}' is not a valid number`);
+  const type = REAL_SUFFIXES.get(suffix.toLowerCase());
+  if (!type) return valueOf(floating(`number with the suffix ${suffix}`, 16), { kind: "indeterminate", type: ir.INT });
+  const farthest = FARTHEST + 4 * text.length;
+  const exponent = Math.max(-farthest, Math.min(Number(power), farthest));
+  const real = isHexadecimal
+    ? ir.finite(BigInt(`0x${whole}${fraction}`), exponent - 4 * fraction.length)
+    : ir.decimal(BigInt(whole + fraction), exponent - fraction.length);
+  return valueOf(type, ir.constant(ir.encode(real, type.core), type.core));
 }
 
 const ELEMENTS = new Map([
@@ -94,12 +116,4 @@ export function characterValue(text: string, span: Span): Value {
   if (element !== CHAR) return integerValue(units.at(-1)!, element);
   if (text.startsWith("u8")) return integerValue(units[0], integerOfSize(8, false));
   return integerValue(units.length === 1 ? (units[0] << 24) >> 24 : units.reduce((all, unit) => (all << 8) | unit));
-}
-
-/** The bits of a floating-point constant, as an integer of its size. */
-export function realBits(real: number, size: number): ir.Expression {
-  const view = new DataView(new ArrayBuffer(8));
-  if (size === 4) view.setFloat32(0, real, true);
-  else view.setFloat64(0, real, true);
-  return ir.constant(view.getBigUint64(0, true), size === 4 ? ir.UNSIGNED : ir.UNSIGNED_LONG);
 }

@@ -13,7 +13,8 @@ export function checkObjectType(name: string, type: Type, span: Span): void {
   if (sizeOf(type) > LARGEST_OBJECT) fail(span, `'${name}' is too large: an object may have at most 2 GB`);
 }
 
-/** Whether every read of an object of this type, initialized with this value, gives a known integer. */
+/** Whether every read of an object of this type, initialized with this value, gives a known number. */
 export function isFixed(type: Type, { expression }: Pick<Value, "expression">): boolean {
-  return (type.qualifiers & (CONST | VOLATILE)) === CONST && type.kind === "integer" && expression.kind === "constant";
+  const isNumber = type.kind === "integer" || (type.kind === "floating" && !!type.core);
+  return (type.qualifiers & (CONST | VOLATILE)) === CONST && isNumber && expression.kind === "constant";
 }

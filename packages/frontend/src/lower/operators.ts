@@ -3,19 +3,11 @@
 import * as ir from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
 import type { BinaryOperator } from "../syntax/tree.ts";
-import { INT, LONG, isComplete, rangeOf, sizeExpression, spell } from "../types/types.ts";
-import type { FloatingType, IntegerType, PointerType } from "../types/types.ts";
-import { integerValue, refuseFloating, valueOf, type Context, type Value } from "./context.ts";
-import {
-  commonInteger,
-  commonType,
-  convert,
-  isArithmetic,
-  narrow,
-  numericAddress,
-  promoted,
-  realConstant,
-} from "./conversions.ts";
+import { INT, LONG, isComplete, isOpaque, rangeOf, sizeExpression, spell } from "../types/types.ts";
+import type { IntegerType, PointerType } from "../types/types.ts";
+import { refuseOpaque, valueOf, type Context, type Value } from "./context.ts";
+import { commonInteger, commonType, convert, isArithmetic, narrow, numericAddress, promoted } from "./conversions.ts";
+import { compared, negated } from "./floating.ts";
 
 interface Operation {
   readonly operator: BinaryOperator;
@@ -59,8 +51,9 @@ function narrowed({ type: from, expression }: Value, type: IntegerType): ir.Expr
 export function applyUnary(cx: Context, operator: "+" | "-" | "~", operand: Value, span: Span): Value {
   if (!isArithmetic(operand.type)) fail(span, `'${operator}' cannot take '${spell(operand.type)}'`);
   if (operand.type.kind !== "integer") {
-    if (operand.real === undefined || operator === "~") return refuseFloating(cx, span, operand.type);
-    return { ...operand, real: operator === "-" ? -operand.real : operand.real };
+    if (isOpaque(operand.type)) return refuseOpaque(cx, span, operand.type);
+    if (operator === "~") fail(span, `'~' cannot take '${spell(operand.type)}'`);
+    return operator === "-" ? valueOf(operand.type, negated(operand.expression)) : operand;
   }
   const type = promoted(operand.type);
   const value = ir.cast(operand.expression, type.core);
@@ -123,25 +116,14 @@ export function staysInRange(
   }
 }
 
-const REAL_OPERATIONS: Partial<Record<BinaryOperator, (a: number, b: number) => number | boolean>> = {
-  "+": (a, b) => a + b,
-  "-": (a, b) => a - b,
-  "*": (a, b) => a * b,
-  "/": (a, b) => a / b,
-  "==": (a, b) => a === b,
-  "!=": (a, b) => a !== b,
-  "<": (a, b) => a < b,
-  "<=": (a, b) => a <= b,
-  ">": (a, b) => a > b,
-  ">=": (a, b) => a >= b,
-};
-
 function floatingBinary(cx: Context, { operator, span }: Operation, left: Value, right: Value): Value {
-  const type = commonType(left.type, right.type) as FloatingType;
-  const [a, b] = [left, right].map((value) => convert(cx, value, type, span).real);
-  const result = a === undefined || b === undefined ? undefined : REAL_OPERATIONS[operator]?.(a, b);
-  if (result === undefined) return refuseFloating(cx, span, ir.isComparison(operator) ? INT : type);
-  return typeof result === "boolean" ? integerValue(Number(result)) : realConstant(cx, result, type, span);
+  const type = commonType(left.type, right.type);
+  if (isOpaque(type)) return refuseOpaque(cx, span, type, ir.isComparison(operator) ? INT : type);
+  const [a, b] = [left, right].map((value) => convert(cx, value, type, span).expression);
+  if (ir.isComparison(operator)) return valueOf(INT, compared(operator, a, b));
+  if (operator !== "+" && operator !== "-" && operator !== "*" && operator !== "/")
+    fail(span, `'${operator}' cannot take '${spell(left.type)}' and '${spell(right.type)}'`);
+  return valueOf(type, ir.floating(operator, [a, b], ir.arithmeticType(a.type)));
 }
 
 function strideOf({ target }: PointerType, span: Span): ir.Expression {

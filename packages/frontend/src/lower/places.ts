@@ -7,7 +7,16 @@ import { entityPlace } from "../link/references.ts";
 import { describe, describeTarget } from "../syntax/describe.ts";
 import { ATOMIC, type Expression, type ExpressionOf } from "../syntax/tree.ts";
 import { findMember } from "../types/layout.ts";
-import { CHAR, arrayOf, pointerTo, qualified, spell, type ArrayType, type IntegerType } from "../types/types.ts";
+import {
+  CHAR,
+  arrayOf,
+  isOpaque,
+  pointerTo,
+  qualified,
+  spell,
+  type ArrayType,
+  type IntegerType,
+} from "../types/types.ts";
 import { locate, memoryAt, read } from "./access.ts";
 import { unsupported, valueOf, type Context, type MemoryPlace, type Place, type Value } from "./context.ts";
 import { promoted } from "./conversions.ts";
@@ -107,7 +116,7 @@ export function lowerSubscript(cx: Context, node: ExpressionOf<"subscript">, pas
   const [array, pointer, index] =
     firstValue.type.kind === "pointer" ? [first, firstValue, secondValue] : [second, secondValue, firstValue];
   if (pointer.type.kind !== "pointer") {
-    if (first.type.kind === "floating") return memoryAt(first.type, locate(firstValue));
+    if (isOpaque(first.type)) return memoryAt(first.type, locate(firstValue));
     fail(span, `'${spell(first.type)}' is neither an array nor a pointer`);
   }
   if (index.type.kind !== "integer") fail(span, `a subscript must be an integer, not '${spell(index.type)}'`);

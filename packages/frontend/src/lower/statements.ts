@@ -8,12 +8,12 @@ import * as ir from "@c2pml/ir";
 import { fail, type Span } from "@c2pml/source";
 import { lowerAssembly } from "../assembly/statement.ts";
 import type { Expression, ExpressionOf, Label, Statement, StatementOf } from "../syntax/tree.ts";
-import { VOID_POINTER, isScalar } from "../types/types.ts";
+import { VOID_POINTER, isOpaque, isScalar } from "../types/types.ts";
 import { memoryAt, write } from "./access.ts";
 import { stackObject } from "./aggregates.ts";
 import { MOST_NESTED } from "./code.ts";
 import { evaluate, jumpIf, lowerTest, negated, when } from "./conditions.ts";
-import { NOTHING, enclosedBy, inBlock, refuseFloating, standIn, valueOf, type Context, type Value } from "./context.ts";
+import { NOTHING, enclosedBy, inBlock, refuseOpaque, standIn, valueOf, type Context, type Value } from "./context.ts";
 import { convert } from "./conversions.ts";
 import { lowerDeclaration } from "./declarations.ts";
 import { discard, lowerValue } from "./expressions.ts";
@@ -164,7 +164,7 @@ export function lowerReturn(cx: Context, node: Expression | undefined, span: Spa
     write(cx, memoryAt(result, { address: resultAddress, text: "(result)" }), lowerValue(cx, node), span);
   else {
     value = convert(cx, lowerValue(cx, node), result, node.span);
-    if (result.kind === "floating") refuseFloating(cx, node.span, result);
+    if (isOpaque(result)) refuseOpaque(cx, node.span, result);
   }
   cx.code.leave({ kind: "return", site: cx.code.site(span), value: value?.expression });
 }

@@ -17,7 +17,7 @@ export class CoreTypes {
     return core;
   }
 
-  /** What holds a value of the type. For a record that is its address, and for a floating type a stand-in. */
+  /** What holds a value of the type. For a record that is its address, and for an opaque type a stand-in. */
   scalar(type: Type): ir.ScalarType {
     const core = this.of(type);
     if (ir.isScalar(core)) return core;
@@ -33,7 +33,7 @@ export class CoreTypes {
       case "void":
         return ir.VOID;
       case "floating":
-        return { kind: "opaque", name: type.name, size: type.size };
+        return type.core ?? { kind: "opaque", name: type.name, size: type.size };
       case "pointer":
         return this.pointerTo(type.target);
       case "array":

@@ -16,7 +16,7 @@ export interface Leaf extends Part {
 /** Larger unions are not searched for gaps, but copied as plain words. */
 const SMALL_UNION = 512;
 
-/** One level of a record or of a floating-point value. */
+/** One level of a record or of an opaque value. */
 export function partsOf(type: ir.RecordType | ir.OpaqueType): readonly Part[] {
   if (type.kind === "opaque") return words(0, type.size);
   const parts = type.fields.map(({ name, offset, type }) => ({ offset, type, path: name && `.${name}` }));

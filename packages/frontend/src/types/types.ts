@@ -25,11 +25,13 @@ export interface IntegerType extends Qualified {
   readonly width?: number;
 }
 
-/** Complex and vector types too: everything that has a size but cannot be computed with. */
+/** Complex and vector types too. */
 export interface FloatingType extends Qualified {
   readonly kind: "floating";
   readonly name: string;
   readonly size: number;
+  /** Without one, the type has a size and cannot be computed with. */
+  readonly core?: ir.FloatingType;
 }
 
 export interface PointerType extends Qualified {
@@ -110,9 +112,9 @@ export const INT = integer("int", 3, 32, true);
 export const UNSIGNED = integer("unsigned int", 3, 32, false);
 export const LONG = integer("long", 4, 64, true);
 export const UNSIGNED_LONG = integer("unsigned long", 4, 64, false);
-export const FLOAT = floating("float", 4);
-export const DOUBLE = floating("double", 8);
-export const LONG_DOUBLE = floating("long double", 16);
+export const FLOAT = { ...floating("float", 4), core: ir.FLOAT };
+export const DOUBLE = { ...floating("double", 8), core: ir.DOUBLE };
+export const LONG_DOUBLE = { ...floating("long double", 16), core: ir.LONG_DOUBLE };
 export const VOID_POINTER = pointerTo(VOID);
 
 /** In order of rank. */
@@ -173,6 +175,11 @@ export function passedAs(parameter: Type): Type {
 
 export function isAtomic(type: Type): boolean {
   return (type.qualifiers & ATOMIC) !== 0;
+}
+
+/** Whether its values can only be copied, inside a struct. */
+export function isOpaque(type: Type): boolean {
+  return type.kind === "floating" && !type.core;
 }
 
 export function isScalar(type: Type): type is IntegerType | FloatingType | PointerType {

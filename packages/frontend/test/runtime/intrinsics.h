@@ -25,6 +25,7 @@ void __VERIFIER_atomic_end(void);
 int __c2pml_choose(int count);
 int __c2pml_spurious(void);
 void __c2pml_print_char(int stream, int c);
+#define __c2pml_floating(operation, x, ...) (x)
 #define __c2pml_atomic(body) (body)
 #define __c2pml_assert(condition, text) ((condition) ? (void)0 : __builtin_trap())
 #define __c2pml_check(condition, kind, message) __c2pml_assert(condition, message)

@@ -10,6 +10,7 @@ import { flatten, type Code } from "./code.ts";
 import { blockAddress, blockNumber, displace, newBlock, writeBytes, type Block, type Statics } from "./memory.ts";
 import {
   applyBinary,
+  applyFloating,
   applyUnary,
   bitsOf,
   convert,
@@ -124,6 +125,10 @@ export class Image implements Statics {
           this.disguised.add(blockNumber(bitsOf(left)) & 0xffff).add(blockNumber(bitsOf(right)) & 0xffff);
         const moved = typeof left === "bigint" ? this.reorder?.(expression, left, bitsOf(right)) : undefined;
         return applyBinary(expression, moved ?? left, right);
+      }
+      case "floating": {
+        const operands = expression.operands.map((operand) => this.evaluate(operand, scope));
+        return applyFloating(expression, operands);
       }
       case "cast":
         return convert(this.evaluate(expression.operand, scope), expression.type);

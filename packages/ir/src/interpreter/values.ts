@@ -4,8 +4,9 @@
  * known and leaves its neighbours unknown.
  */
 
-import { computeBinary, computeUnary } from "../build.ts";
-import type { Binary, Unary } from "../expressions.ts";
+import { computeBinary, computeUnary, isTruthValue } from "../build.ts";
+import type { Binary, Floating, Unary } from "../expressions.ts";
+import { computeFloating } from "../floating/operations.ts";
 import { wrap, type ScalarType } from "../types.ts";
 
 export type Value = bigint | Doubtful;
@@ -55,6 +56,11 @@ export function applyBinary(expression: Binary, left: Value, right: Value): Valu
   const bits = computeBinary(operator, bitsOf(left), bitsOf(right), type.bits);
   if (typeof left === "bigint" && typeof right === "bigint") return wrap(bits, type);
   return valueOf(bits, unknownBits(expression, left, right), type);
+}
+
+export function applyFloating(expression: Floating, operands: readonly Value[]): Value {
+  const unknown = !operands.some(unknownOf) ? 0n : isTruthValue(expression) ? 1n : -1n;
+  return valueOf(computeFloating(expression, operands.map(bitsOf)), unknown, expression.type);
 }
 
 function unknownBits({ operator, type }: Binary, left: Value, right: Value): bigint {

@@ -17,7 +17,7 @@ test.skipIf(!has("gcc")).each(programs)("%s prints what it prints with glibc", a
   const sandbox = new Sandbox();
   const source = `-D_GNU_SOURCE '${join(FOLDER, name)}'`;
   // Without -fno-builtin, gcc would answer many of the calls itself.
-  const native = await sandbox.run(`gcc -w -fno-builtin -pthread ${source} -o program -latomic && ./program`);
+  const native = await sandbox.run(`gcc -w -fno-builtin -pthread ${source} -o program -latomic -lm && ./program`);
   expect(native).toMatchObject({ status: 0, stdout: expect.stringMatching(/./) });
   const status = textOf(join(FOLDER, name)).includes("\n// limited:") ? 3 : 0;
   expect(await sandbox.run(`c2pml simulate ${source}`)).toMatchObject({ status, stdout: native.stdout });

@@ -175,13 +175,13 @@ describe("the model", () => {
   test("leaves out a function that cannot be modelled, and says so", async () => {
     const { text, warnings } = await library.translate(join(FOLDER, "ring.c"));
     expect(text).toContain("cannot be modelled: ring_load");
-    expect(warnings).toMatchObject([{ message: expect.stringContaining("floating point") }]);
+    expect(warnings).toMatchObject([{ message: expect.stringContaining("'log2' is not modelled") }]);
   });
 
   test.each([
     ["static int f(void) { return 0; }", {}, "no external function"],
     ["int x; void f(void) { x = 1; }", { memoryModel: "tso" }, "cannot follow --memory-model tso"],
-    ["double f(double x) { return x * 2; }", {}, "floating point"],
+    ["#include <math.h>\ndouble f(double x) { return log(x); }", {}, "'log' is not modelled"],
   ])("is refused for %s", async (text, options, message) => {
     const { diagnostics } = await library.translate({ path: "library.c", text }, options);
     expect(diagnostics[0].message).toContain(message);

@@ -59,8 +59,8 @@ test("a name that two files define is an error that names both", () => {
 });
 
 describe.each([
-  ["volatile int n = 2; n = n * 1.5;", "floating point is not supported"],
-  ["double d = 0;", "floating point is not supported"],
+  ["volatile int n = 2; n = n * 1.5q;", "values of the type '_Float128' are not supported"],
+  ["_Complex double d = 0;", "values of the type '_Complex double' are not supported"],
   ['asm("syscall");', "inline assembly: the instruction 'syscall' is not supported"],
   ['asm("rep; stosb");', "inline assembly: the instruction 'rep stosb' is not supported"],
   ['int n; asm("lock; movl $1, %0" : "=m"(n));', "inline assembly: the instruction 'lock movl' is not supported"],

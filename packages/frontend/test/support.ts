@@ -49,6 +49,10 @@ export function scratchFolder(): string {
 }
 
 export function nativeOutput(text: string, folder: string): string {
-  execFileSync("gcc", ["-w", "-xc", "-", "-o", "native", "-latomic"], { cwd: folder, input: text, stdio: "pipe" });
+  execFileSync("gcc", ["-w", "-xc", "-", "-o", "native", "-latomic", "-lm"], {
+    cwd: folder,
+    input: text,
+    stdio: "pipe",
+  });
   return execFileSync(join(folder, "native"), { encoding: "latin1" });
 }

@@ -46,6 +46,23 @@ export const estimates: Pass = {
   },
 };
 
+/** The driver of a library model can read whatever the library stores or returns. */
+export const noEstimates: Pass = {
+  ...estimates,
+  summary: "reports the inexact functions, such as `log`",
+  run(unit) {
+    if (!hasOperations(unit.program)) return;
+    unit.set(COMPUTES, true);
+    for (const statement of unit.program.procedures.flatMap(({ body }) => ir.allStatements(body)))
+      for (const operand of ir.operandsOf(statement))
+        ir.forEachPart(operand, (part) => isEstimate(part) && fail(statement.site.span, refusalOf(part.operator)));
+  },
+};
+
+function refusalOf(operator: string): string {
+  return `'${operator}' is not modelled, since C libraries round it differently`;
+}
+
 interface Source {
   readonly operator: string;
   readonly site: Site;
@@ -127,9 +144,6 @@ class Spread {
 
   private refuse({ operator, site }: Source): never {
     const { file, line } = placeOf(this.site.span);
-    return fail(
-      site.span,
-      `'${operator}' is not modelled, since C libraries round it differently, and ${file}:${line} depends on its result`,
-    );
+    return fail(site.span, `${refusalOf(operator)}, and ${file}:${line} depends on its result`);
   }
 }

@@ -12,7 +12,7 @@ import { callOrder } from "../analysis/calls.ts";
 import { HELPERS } from "../cells/context.ts";
 import { STORAGE } from "../cells/storage.ts";
 import { Globals, number, typeFor } from "../emit/globals.ts";
-import { declared, idling, lockingInline } from "../emit/model.ts";
+import { declared, idling, lockingInline, parameterNames } from "../emit/model.ts";
 import { Scope } from "../emit/names.ts";
 import { BodyWriter, OWN_NAMES, type Surroundings } from "../emit/statements.ts";
 import type { Fact, Pass, Unit } from "../pass.ts";
@@ -72,7 +72,13 @@ class LibraryWriter implements Surroundings {
       ...stores.map(({ address }) => (address as ir.Cell).global),
       ...this.words.filter((word) => placements.get(word)!.users),
     ]);
-    const avoided = [...Object.values(OWN_NAMES), ...ORDER_NAMES, "the_slot", "any_reply"];
+    const avoided = [
+      ...Object.values(OWN_NAMES),
+      ...ORDER_NAMES,
+      "the_slot",
+      "any_reply",
+      ...parameterNames(unit.get(HELPERS).comments),
+    ];
     this.scope.reserve(...avoided);
     this.globals = new Globals(
       placements,

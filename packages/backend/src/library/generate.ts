@@ -2,7 +2,7 @@
 
 import * as ir from "@c2pml/ir";
 import type { Procedure, Program } from "@c2pml/ir";
-import { estimates } from "../floating/estimates.ts";
+import { noEstimates } from "../floating/estimates.ts";
 import { floating } from "../floating/lower.ts";
 import { DiagnosticError, fail, type Diagnostic } from "@c2pml/source";
 import { shadows } from "../checks/shadows.ts";
@@ -62,7 +62,7 @@ const LIBRARY_PIPELINE: readonly Pass[] = [
   prune,
   namedIndices,
   unsupported,
-  estimates,
+  noEstimates,
   heaps,
   typedCells,
   // cells

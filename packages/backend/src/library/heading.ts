@@ -1,5 +1,6 @@
 /** The comments that tell a reader how to use a library model: how to call it, and what its monitor checks. */
 
+import { isFloating } from "@c2pml/ir";
 import type { Form, Heap } from "./heaps.ts";
 import type { Signature } from "./lower.ts";
 
@@ -46,6 +47,9 @@ export function heading({ functions, heaps, numbersThreads, hasOneLayout, leftOu
   const notes = [
     parameters.some(({ local: { type } }) => type.kind === "integer" && type.bits > 32) &&
       "A number of more than 32 bits is passed as several ints, the lowest first.",
+    (parameters.some(({ local }) => isFloating(local.type)) ||
+      functions.some(({ signature }) => signature.givesFloating)) &&
+      "A floating-point value is passed as its bits.",
     parameters.some(({ form, heap }, at) => form === "address" && !heap && targets[at] !== "function") &&
       "A void pointer is any int. One that the library follows is TYPE_address(p), or what it returned itself.",
     targets.includes("function") &&

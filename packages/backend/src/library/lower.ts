@@ -32,6 +32,7 @@ export interface Signature {
   readonly parameters: readonly { readonly local: Local; readonly form: Form; readonly heap?: Heap }[];
   readonly result: Form;
   readonly resultWords: number;
+  readonly givesFloating: boolean;
   /** The parameter that follows those in calls from within the library, if it needs to know its thread. */
   readonly self?: Local;
 }
@@ -141,7 +142,14 @@ class Lowerer {
       return { local, form: pointers.formOf(local), heap };
     });
     const resultWords = procedure.result ? Math.ceil(ir.sizeOf(typeInModel(procedure.result)) / 4) : 0;
-    return { parameters, resultWords, result: pointers.resultOf(procedure), self: this.selves.get(procedure) };
+    const givesFloating = ir.isFloating(procedure.signature.result);
+    return {
+      parameters,
+      resultWords,
+      givesFloating,
+      result: pointers.resultOf(procedure),
+      self: this.selves.get(procedure),
+    };
   }
 
   /** Raises the sizes to what the harness can be seen to need. */

@@ -37,18 +37,155 @@
 typedef float float_t;
 typedef double double_t;
 
-/* Each function has a form for each floating type. */
-#define __C2PML_MATH(T, f) \
-  T fabs##f(T), sqrt##f(T), trunc##f(T), floor##f(T), ceil##f(T), round##f(T), rint##f(T), nearbyint##f(T); \
-  T copysign##f(T, T), fmod##f(T, T), fmin##f(T, T), fmax##f(T, T), fdim##f(T, T); \
-  T ldexp##f(T, int), scalbn##f(T, int), modf##f(T, T *); \
-  long lround##f(T), lrint##f(T); \
-  long long llround##f(T), llrint##f(T); \
-  T sin##f(T), cos##f(T), tan##f(T), asin##f(T), acos##f(T), atan##f(T), sinh##f(T), cosh##f(T), tanh##f(T); \
-  T exp##f(T), exp2##f(T), expm1##f(T), log##f(T), log2##f(T), log10##f(T), log1p##f(T), cbrt##f(T); \
-  T atan2##f(T, T), pow##f(T, T), hypot##f(T, T); \
-  T frexp##f(T, int *), nextafter##f(T, T), remainder##f(T, T), fma##f(T, T, T), nan##f(const char *); \
-  T erf##f(T), erfc##f(T), lgamma##f(T), tgamma##f(T);
-__C2PML_MATH(double, )
-__C2PML_MATH(float, f)
-__C2PML_MATH(long double, l)
+/* These are exact. */
+double fabs(double);
+float fabsf(float);
+long double fabsl(long double);
+double sqrt(double);
+float sqrtf(float);
+long double sqrtl(long double);
+double trunc(double);
+float truncf(float);
+long double truncl(long double);
+double floor(double);
+float floorf(float);
+long double floorl(long double);
+double ceil(double);
+float ceilf(float);
+long double ceill(long double);
+double round(double);
+float roundf(float);
+long double roundl(long double);
+double rint(double);
+float rintf(float);
+long double rintl(long double);
+double nearbyint(double);
+float nearbyintf(float);
+long double nearbyintl(long double);
+double copysign(double, double);
+float copysignf(float, float);
+long double copysignl(long double, long double);
+double fmod(double, double);
+float fmodf(float, float);
+long double fmodl(long double, long double);
+double fmin(double, double);
+float fminf(float, float);
+long double fminl(long double, long double);
+double fmax(double, double);
+float fmaxf(float, float);
+long double fmaxl(long double, long double);
+double fdim(double, double);
+float fdimf(float, float);
+long double fdiml(long double, long double);
+double ldexp(double, int);
+float ldexpf(float, int);
+long double ldexpl(long double, int);
+double scalbn(double, int);
+float scalbnf(float, int);
+long double scalbnl(long double, int);
+double modf(double, double *);
+float modff(float, float *);
+long double modfl(long double, long double *);
+long lround(double);
+long lroundf(float);
+long lroundl(long double);
+long lrint(double);
+long lrintf(float);
+long lrintl(long double);
+long long llround(double);
+long long llroundf(float);
+long long llroundl(long double);
+long long llrint(double);
+long long llrintf(float);
+long long llrintl(long double);
+
+/* No verdict may depend on the result of one of these. */
+double sin(double);
+float sinf(float);
+long double sinl(long double);
+double cos(double);
+float cosf(float);
+long double cosl(long double);
+double tan(double);
+float tanf(float);
+long double tanl(long double);
+double asin(double);
+float asinf(float);
+long double asinl(long double);
+double acos(double);
+float acosf(float);
+long double acosl(long double);
+double atan(double);
+float atanf(float);
+long double atanl(long double);
+double sinh(double);
+float sinhf(float);
+long double sinhl(long double);
+double cosh(double);
+float coshf(float);
+long double coshl(long double);
+double tanh(double);
+float tanhf(float);
+long double tanhl(long double);
+double exp(double);
+float expf(float);
+long double expl(long double);
+double exp2(double);
+float exp2f(float);
+long double exp2l(long double);
+double expm1(double);
+float expm1f(float);
+long double expm1l(long double);
+double log(double);
+float logf(float);
+long double logl(long double);
+double log2(double);
+float log2f(float);
+long double log2l(long double);
+double log10(double);
+float log10f(float);
+long double log10l(long double);
+double log1p(double);
+float log1pf(float);
+long double log1pl(long double);
+double cbrt(double);
+float cbrtf(float);
+long double cbrtl(long double);
+double atan2(double, double);
+float atan2f(float, float);
+long double atan2l(long double, long double);
+double pow(double, double);
+float powf(float, float);
+long double powl(long double, long double);
+double hypot(double, double);
+float hypotf(float, float);
+long double hypotl(long double, long double);
+
+/* These are only declared. */
+double frexp(double, int *);
+float frexpf(float, int *);
+long double frexpl(long double, int *);
+double nextafter(double, double);
+float nextafterf(float, float);
+long double nextafterl(long double, long double);
+double remainder(double, double);
+float remainderf(float, float);
+long double remainderl(long double, long double);
+double fma(double, double, double);
+float fmaf(float, float, float);
+long double fmal(long double, long double, long double);
+double nan(const char *);
+float nanf(const char *);
+long double nanl(const char *);
+double erf(double);
+float erff(float);
+long double erfl(long double);
+double erfc(double);
+float erfcf(float);
+long double erfcl(long double);
+double lgamma(double);
+float lgammaf(float);
+long double lgammal(long double);
+double tgamma(double);
+float tgammaf(float);
+long double tgammal(long double);

@@ -24,6 +24,11 @@ export function lowerFunction(definition: FunctionDefinition, procedure: ir.Proc
 
 function lowerBody(definition: FunctionDefinition, procedure: ir.Procedure, parsed: ParsedBody): ir.Statement[] {
   const { name, type, span } = definition;
+  if (
+    !type.prototyped &&
+    type.parameters.some((parameter) => parameter.kind === "floating" && parameter.core === ir.FLOAT)
+  )
+    throw new Unsupported(span, "an old-style definition with a 'float' parameter is not supported");
   const locals = [...procedure.parameters];
   const resultAddress = type.result.kind === "record" ? ir.variable(locals.shift()!) : undefined;
   const variadicArguments = type.variadic ? ir.variable(locals.pop()!) : undefined;

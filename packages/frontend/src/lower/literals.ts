@@ -14,7 +14,7 @@ import {
   floating,
   integerOfSize,
 } from "../types/types.ts";
-import type { IntegerType } from "../types/types.ts";
+import type { IntegerType, Type } from "../types/types.ts";
 import { integerValue, valueOf, type Value } from "./context.ts";
 
 export interface StringLiteral {
@@ -51,13 +51,20 @@ const REAL_SUFFIXES = new Map([
 /** Past this power of 2 or 10, every type has only 0 and infinity. */
 const FARTHEST = 20_000;
 
+function opaqueTypeFor(suffix: string): Type {
+  if (/^f16$/i.test(suffix)) return floating("_Float16", 2);
+  if (/^(q|f128)$/i.test(suffix)) return floating("_Float128", 16);
+  const part = REAL_SUFFIXES.get(suffix.toLowerCase().replace(/[ij]/, ""));
+  return part ? floating(`_Complex ${part.name}`, 2 * part.size, part.size) : floating(`with the suffix ${suffix}`, 16);
+}
+
 function realValue(text: string, span: Span): Value {
   const isHexadecimal = /^0x/i.test(text);
   const [, whole, fraction = "", power = "0", suffix = ""] =
     (isHexadecimal ? HEXADECIMAL_REAL : DECIMAL_REAL).exec(text) ??
     fail(span, `'${text.slice(0, 40)}' is not a valid number`);
   const type = REAL_SUFFIXES.get(suffix.toLowerCase());
-  if (!type) return valueOf(floating(`number with the suffix ${suffix}`, 16), { kind: "indeterminate", type: ir.INT });
+  if (!type) return valueOf(opaqueTypeFor(suffix), { kind: "indeterminate", type: ir.INT });
   const farthest = FARTHEST + 4 * text.length;
   const exponent = Math.max(-farthest, Math.min(Number(power), farthest));
   const real = isHexadecimal

@@ -172,6 +172,14 @@ describe("the model", () => {
     });
   });
 
+  test("lets two processes compute with floating point at once", async () => {
+    const model = await modelOf("int scaled(int n) { return n * 1.5f; }", {});
+    const driver = `proctype caller(int n) { chan reply = [0] of { int }; int r; run scaled(reply, n); reply ? r; assert(2 * r == 3 * n) }
+      init { run caller(2); run caller(6) }`;
+    const result = await library.verify({ path: "model.pml", text: model + driver }, { threads: 1 });
+    expect(result).toMatchObject({ verdict: "verified" });
+  });
+
   test("leaves out a function that cannot be modelled, and says so", async () => {
     const { text, warnings } = await library.translate(join(FOLDER, "ring.c"));
     expect(text).toContain("cannot be modelled: ring_load");

@@ -14,7 +14,7 @@ export interface Sample {
 export function sample(seed: number, folder: string, flags: readonly string[] = []): Sample | undefined {
   const [path, binary] = [join(folder, `csmith-${seed}.c`), join(folder, "native")];
   execFileSync("csmith", ["--seed", String(seed), "--output", path, ...flags], { cwd: folder });
-  execFileSync("gcc", ["-w", "-I", CSMITH_HEADERS, path, "-o", binary]);
+  execFileSync("gcc", ["-w", "-I", CSMITH_HEADERS, path, "-o", binary, "-lm"]);
   const { status, stdout } = spawnSync(binary, { timeout: 1000, encoding: "utf8" });
   return status === 0 ? { path, output: stdout } : undefined;
 }

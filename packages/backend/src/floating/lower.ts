@@ -13,7 +13,7 @@ import { fail } from "@c2pml/source";
 import { HELPERS, type Helpers } from "../cells/context.ts";
 import { noted } from "../cells/notes.ts";
 import { cell, STORAGE, type Storage } from "../cells/storage.ts";
-import type { Fact, Pass } from "../pass.ts";
+import type { Fact, Pass, Unit } from "../pass.ts";
 import { Format } from "./format.ts";
 import { writeOperation, type Body } from "./operations.ts";
 
@@ -30,21 +30,31 @@ export const floating: Pass = {
   name: "floating",
   summary: "writes out floating-point operations in integer arithmetic",
   applies: (unit) => !!unit.find(COMPUTES),
-  run(unit) {
-    const { procedures, conditions } = unit.program;
-    const helpers = unit.get(HELPERS);
-    const arithmetic = new Arithmetic(helpers, unit.get(STORAGE));
-    for (const procedure of procedures)
-      ir.rewrite(procedure.body, (statement) => {
-        if (!ir.someOperandPart(statement, isOperation)) return undefined;
-        const isPure = statement.kind === "primitive" || conditions.includes(procedure);
-        return ir.code(noted(statement.site), (out) =>
-          out.add(ir.mapOperands(statement, (operand) => arithmetic.lower(operand, out, isPure))),
-        );
-      });
-    procedures.push(...[...helpers.comments.keys()].filter((helper) => !procedures.includes(helper)));
-  },
+  run: (unit) => lowerOperations(unit, false),
 };
+
+/** A library model has `atomic` only around what touches memory, and no other process may come by a helper's result. */
+export const floatingInSteps: Pass = { ...floating, run: (unit) => lowerOperations(unit, true) };
+
+function lowerOperations(unit: Unit, makesSteps: boolean): void {
+  const { procedures, conditions } = unit.program;
+  const helpers = unit.get(HELPERS);
+  const arithmetic = new Arithmetic(helpers, unit.get(STORAGE));
+  for (const procedure of procedures) {
+    const steps = makesSteps ? ir.allStatements(procedure.body).filter((step) => step.kind === "atomic") : [];
+    const inSteps = new Set(steps.flatMap(({ body }) => ir.allStatements(body)));
+    ir.rewrite(procedure.body, (statement) => {
+      if (!ir.someOperandPart(statement, isOperation)) return undefined;
+      const isPure = statement.kind === "primitive" || conditions.includes(procedure);
+      const out = new ir.Code(noted(statement.site));
+      const lowered = ir.mapOperands(statement, (operand) => arithmetic.lower(operand, out, isPure));
+      const { statements: body, site } = out;
+      const needsStep = makesSteps && !inSteps.has(statement) && body.some(({ kind }) => kind === "call");
+      return needsStep ? [{ kind: "atomic", form: "step", body, site }, lowered] : [...body, lowered];
+    });
+  }
+  procedures.push(...[...helpers.comments.keys()].filter((helper) => !procedures.includes(helper)));
+}
 
 const VERBS: Partial<Record<Floating["operator"], string>> = {
   "+": "add",

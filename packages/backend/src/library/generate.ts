@@ -3,7 +3,7 @@
 import * as ir from "@c2pml/ir";
 import type { Procedure, Program } from "@c2pml/ir";
 import { noEstimates } from "../floating/estimates.ts";
-import { floating } from "../floating/lower.ts";
+import { floatingInSteps } from "../floating/lower.ts";
 import { DiagnosticError, fail, type Diagnostic } from "@c2pml/source";
 import { shadows } from "../checks/shadows.ts";
 import { configure } from "../config.ts";
@@ -69,7 +69,7 @@ const LIBRARY_PIPELINE: readonly Pass[] = [
   shadows,
   settledChecks,
   entries,
-  floating,
+  floatingInSteps,
   declaredRanges,
   words,
   // words

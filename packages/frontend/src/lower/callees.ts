@@ -111,7 +111,7 @@ function callByName(
   const returned = declared?.result ?? INT;
   if (UNSUPPORTED_FUNCTIONS.test(written)) return passOver(cx, span, `'${written}' is not supported`, returned);
   if (declared?.prototyped) return missingFunction(cx, entity, declared, span);
-  const parameters = values.map((value) => promote(cx, value, span).type);
+  const parameters = values.map((value) => promoteArgument(cx, value, span).type);
   const type = {
     kind: "function",
     qualifiers: 0,

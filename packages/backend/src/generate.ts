@@ -22,6 +22,7 @@ export function generate(source: Program, options: ModelOptions): GeneratedModel
   const { addresses, layout } = unit.get(PLAN);
   return {
     text,
+    subroutines: emitted.model.units.flatMap((part) => (part.kind === "inline" && part.isSubroutine ? part.name : [])),
     property: config.formula ? "claim" : config.checks.has("livelock") || config.guarantee ? "progress" : "safety",
     drainsAtReturns: !!unit.find(DRAINS_AT_RETURNS),
     dependsOnLayoutAt: addresses.bits ?? (choosesOrders(config) ? addresses.distance : undefined),

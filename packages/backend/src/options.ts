@@ -58,6 +58,8 @@ export interface ModelOptions {
 
 export interface GeneratedModel {
   readonly text: string;
+  /** The inlines that the checker need not expand. */
+  readonly subroutines: readonly string[];
   /** What to search for besides failing assertions: deadlocks, the `ltl` block named `property`, or idle cycles. */
   readonly property: "safety" | "claim" | "progress";
   /** Judging a call of the harness drains stores that hardware could keep buffered into the next call. */

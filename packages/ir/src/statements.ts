@@ -319,8 +319,8 @@ export interface If extends Located {
 export interface Loop extends Located {
   readonly kind: "loop";
   readonly body: Statement[];
-  /** Of a loop that makes a harness's calls: how many. It comes round no more often, whatever its body is. */
-  readonly rounds?: number;
+  /** Of a loop whose steps are to be those of its rounds written out, as with the calls of a harness: the most that it makes. */
+  rounds?: number;
 }
 
 /** Goes to any label of the procedure, but not into or out of an `atomic` or `observe`. */

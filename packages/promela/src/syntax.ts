@@ -67,6 +67,11 @@ export interface Inline extends Commented {
   readonly name: string;
   readonly parameters: readonly string[];
   readonly body: Sequence;
+  /**
+   * A promise that the text cannot make: it always ends, names only globals and its parameters, and means the same if its
+   * arguments are evaluated at the call.
+   */
+  readonly isSubroutine?: boolean;
 }
 
 /** `init` is an active proctype with that name. */

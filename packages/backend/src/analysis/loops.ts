@@ -40,7 +40,8 @@ export function countedLoops(body: readonly Statement[]): Map<Loop, number> {
   return counted;
 }
 
-function initialValue(block: readonly Statement[], end: number, local: Local): Expression | undefined {
+/** What the statements just before `end` leave in the local, if that is plain to see. */
+export function initialValue(block: readonly Statement[], end: number, local: Local): Expression | undefined {
   for (let index = end - 1; index >= 0; index--) {
     const statement = block[index];
     if (statement.kind === "assign" && statement.target === local) return statement.value;

@@ -35,6 +35,8 @@ export const HELPERS: Fact<Helpers> = { name: "the helpers" };
 /** The procedures that state allocation and the like once. Each becomes an `inline`, so it returns only at its end. */
 export class Helpers {
   readonly comments = new Map<Procedure, string>();
+  /** Those whose statements a replay has no use for, except what they print. */
+  readonly subroutines = new Set<Procedure>();
   private readonly byKey = new Map<unknown, Procedure>();
 
   constructor(private readonly site: Site) {}

@@ -7,6 +7,12 @@ import type { Site } from "@c2pml/ir";
 import type { Family } from "../layout/layout.ts";
 import type { Cue } from "../trace/cues.ts";
 
+/**
+ * A message is chosen, written or merged, so far before the newest of its cell; or a round of a spin loop ends, and with a
+ * 0 it has not counted.
+ */
+export type MessageEvent = "choice" | "write" | "merge" | "round";
+
 export type Note =
   /** The statement sets one of the family's validity flags. */
   | { readonly kind: "allocate"; readonly family: Family }
@@ -17,8 +23,8 @@ export type Note =
   | { readonly kind: "lock" | "unlock" }
   /** The statement prints two slots: the object in the first has been chosen to lie below that in the second. */
   | { readonly kind: "order" }
-  /** The statement prints the key of a cell, and how far before its newest message one is chosen, written or merged. */
-  | { readonly kind: "message"; readonly event: "choice" | "write" | "merge" }
+  /** The statement prints the key of a cell and a number. */
+  | { readonly kind: "message"; readonly event: MessageEvent }
   /** The statement prints that a call of the harness starts or ends. */
   | { readonly kind: "history" };
 

@@ -17,6 +17,7 @@
 import * as ir from "@c2pml/ir";
 import { actsForUser, hasTrait, type MemoryAccess, type Statement } from "@c2pml/ir";
 import { VALUES } from "../analysis/facts.ts";
+import { countedLoops, initialValue } from "../analysis/loops.ts";
 import { isGhostAccess } from "../analysis/movers.ts";
 import { overlaps } from "../analysis/offsets.ts";
 import { sharedObjects } from "../analysis/sharing.ts";
@@ -48,6 +49,7 @@ export const races: Pass = {
     unit.set(KEEPS_HISTORY, config.memory.readsOlder && all.some(isWeak));
     for (const statement of all) if (isUsersSection(statement)) unit.get(MOVERS).kinds.set(statement, "neither");
     if (config.uses(MERGING) && !config.formula) freeMovers(accesses, unit);
+    if (reordersAtomics(unit)) unit.running.forEach(joinRounds);
   },
 };
 
@@ -105,6 +107,35 @@ function isUsers(object: MemoryObject): boolean {
   return !global || !global.span.file.bundled;
 }
 
+export function reordersAtomics(unit: Unit): boolean {
+  return unit.get(KEEPS_HISTORY) && unit.config.uses(MERGING) && !unit.config.needs.has("liveness");
+}
+
+/** The ways through one step multiply with its loads, so a longer loop is better cut into rounds. */
+const MOST_JOINED_ROUNDS = 8;
+
+/** Where loads and stores are movers, a step often spans the end of a round. A test that the first round passes goes there. */
+function joinRounds({ body }: ir.Procedure): void {
+  const counted = countedLoops(body);
+  ir.insert(body, (loop, block) => {
+    if (loop.kind === "loop" && (counted.get(loop) ?? Infinity) <= MOST_JOINED_ROUNDS) {
+      loop.rounds = counted.get(loop);
+      const [test] = loop.body;
+      const atFirst = (part: ir.Expression): ir.Expression | undefined => {
+        const value = part.kind === "variable" ? initialValue(block, block.length, part.local) : undefined;
+        return value?.kind === "constant" ? value : undefined;
+      };
+      if (
+        test.kind === "if" &&
+        test.otherwise.length === 0 &&
+        ir.isConstant(ir.substitute(test.condition, atFirst), 0n)
+      )
+        loop.body.push(loop.body.shift()!);
+    }
+    block.push(loop);
+  });
+}
+
 /** An access stays where it is if it may meet one of the library's that cannot race, or that takes only the newest value. */
 function freeMovers(accesses: readonly MemoryAccess[], unit: Unit): void {
   const [values, { kinds, contended, endangered }] = [unit.get(VALUES), unit.get(MOVERS)];
@@ -122,7 +153,7 @@ function freeMovers(accesses: readonly MemoryAccess[], unit: Unit): void {
   };
   const meetsUnchecked = meeting(({ race }) => !race);
   const meetsLibrary = meeting(({ race, order }) => race !== "plain" && !order);
-  const reorders = unit.get(KEEPS_HISTORY) && !unit.config.needs.has("liveness");
+  const reorders = reordersAtomics(unit);
   for (const access of movable) {
     const { race, order } = markOf(access)!;
     if (race === "plain" && !meetsUnchecked(access)) kinds.set(access, endangered.has(access) ? "right" : "both");

@@ -36,6 +36,7 @@ export const emit: Pass = {
       ...{ program: unit.program, called, switches, ranges: variables.ranges },
       placements: new Map(globals.map((word) => [word, storage.placements.get(word)!])),
       helpers: unit.get(HELPERS).comments,
+      subroutines: unit.get(HELPERS).subroutines,
       formula: unit.find(CLAIM),
       heading: "Generated from C by c2pml. Each atomic block is one step of a thread.",
     }).write();
@@ -50,6 +51,7 @@ interface Finished {
   readonly placements: ReadonlyMap<Global, Placement>;
   readonly ranges: ReadonlyMap<Global, Interval>;
   readonly helpers: ReadonlyMap<Procedure, string>;
+  readonly subroutines: ReadonlySet<Procedure>;
   readonly called: ReadonlySet<Procedure>;
   readonly switches: Switches;
   readonly formula?: promela.Formula<ir.Expression>;
@@ -243,7 +245,8 @@ class ModelWriter implements Surroundings {
       ...(helper.result ? [OWN_NAMES.result] : []),
     ];
     const scratch = locals.map((local): promela.Unit => ({ ...local, visibility: "hidden" }));
-    return [...scratch, { kind: "inline", name, parameters, body: lines, comment: this.finished.helpers.get(helper) }];
+    const [comment, isSubroutine] = [this.finished.helpers.get(helper), this.finished.subroutines.has(helper)];
+    return [...scratch, { kind: "inline", name, parameters, body: lines, comment, isSubroutine }];
   }
 
   private proctype(procedure: Procedure, scope: Scope): promela.Proctype {

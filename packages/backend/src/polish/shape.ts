@@ -44,7 +44,7 @@ function shapeSteps(procedure: Procedure, copies: boolean): void {
   const { body } = procedure;
   new Shaper(body).flattenExits(body);
   if (copies) {
-    if (ir.someStatement(body, isHarnessLoop)) new Shaper(body).rotate(body);
+    if (ir.someStatement(body, hasRounds)) new Shaper(body).rotate(body);
     new Shaper(body).hoist(body);
     tidy(procedure, true);
     new Shaper(body).flattenExits(body);
@@ -54,7 +54,7 @@ function shapeSteps(procedure: Procedure, copies: boolean): void {
   shaper.group(body);
 }
 
-function isHarnessLoop(statement: Statement): statement is ir.Loop {
+function hasRounds(statement: Statement): statement is ir.Loop {
   return statement.kind === "loop" && statement.rounds !== undefined;
 }
 
@@ -127,10 +127,10 @@ class Shaper {
     });
   }
 
-  /** Joins the start of a harness's call to the end of the one before: `loop { a; yield; b; }` becomes `a; loop { yield; b; a; }`. */
+  /** Joins the start of a round to the end of the one before: `loop { a; yield; b; }` becomes `a; loop { yield; b; a; }`. */
   rotate(body: Statement[]): void {
     ir.rewrite(body, (loop) => {
-      if (!isHarnessLoop(loop) || !this.breaks(loop)) return undefined;
+      if (!hasRounds(loop) || !this.breaks(loop)) return undefined;
       const start = loop.body.splice(0, this.runEnd(loop.body, 0));
       for (const copy of ir.copyBody(start)) loop.body.push(copy);
       return [...start, loop];

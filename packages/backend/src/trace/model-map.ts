@@ -205,6 +205,15 @@ export class ModelMap implements SourceMap {
       behind: reader.behindIn(last!),
       leaking: note?.kind === "leak" ? note.family : undefined,
     };
+    // An older value that was never written fails within its load.
+    if (failure?.behind && failure.path && finding.kind === "uninitialized-read")
+      directions.push({
+        kind: "operation",
+        thread: failure.thread,
+        path: failure.path,
+        behind: failure.behind,
+        lines: [],
+      });
     const cues = new Set([...this.origins.values()].flatMap(({ statements }) => statements.flatMap(cuesGivenBy)));
     const cued = [...cues].flatMap(({ statement: { site } }) => (site.source ? [pathOf(site.source)] : []));
     const namesakes = [...ir.groupBy(this.roots(), ({ name }) => name)];

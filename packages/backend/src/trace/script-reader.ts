@@ -4,7 +4,7 @@ import * as ir from "@c2pml/ir";
 import type { Source, Statement } from "@c2pml/ir";
 import { dissect } from "../analysis/footprints.ts";
 import { allocationOf } from "../analysis/value.ts";
-import { noteOf } from "../cells/notes.ts";
+import { noteOf, type MessageEvent } from "../cells/notes.ts";
 import type { Origin } from "../emit/model.ts";
 import { placementOf, poolAt } from "../layout/layout.ts";
 import type { Direction, Instruction, ModelLine, Path, Slot } from "../replay/script.ts";
@@ -29,6 +29,7 @@ interface Part {
   isFresh?: boolean;
   number?: number;
   behind?: number;
+  isIdle?: boolean;
 }
 
 export const MAIN = 1;
@@ -127,7 +128,8 @@ export class ScriptReader {
       this.directions.push({ kind: "own", slot: part.slot, thread: part.thread, lines: [] });
   }
 
-  private noteMessage(event: "choice" | "write" | "merge", [key, place]: readonly number[], part: Part): void {
+  private noteMessage(event: MessageEvent, [key, place]: readonly number[], part: Part): void {
+    if (event === "round") return void (part.isIdle = place === 0);
     const counts = ir.remembered(this.histories, key, () => []);
     while (counts.length < place + 2) counts.push(1);
     if (event === "choice") part.behind = counts.slice(0, place).reduce((sum, count) => sum + count, 0);
@@ -150,8 +152,9 @@ export class ScriptReader {
           part.slot = undefined;
           return { kind, path: path(), slot };
         }
-        const { behind } = part;
-        part.behind = undefined;
+        const { behind, isIdle } = part;
+        part.behind = part.isIdle = undefined;
+        if (isIdle) return undefined;
         if (statement.kind !== "spawn") return { kind, path: path(), behind };
         const thread = site.thread ?? part.number!;
         this.parts.set(started!.pid, { thread, calls: [] });

@@ -37,9 +37,9 @@ export class GrowingModel {
   }
 
   get model(): Model {
-    const { text } = this.generated;
+    const { text, subroutines } = this.generated;
     try {
-      return (this.parsed ??= parsePromela({ path: MODEL_PATH, text }));
+      return (this.parsed ??= withSubroutines(parsePromela({ path: MODEL_PATH, text }), subroutines));
     } catch (error) {
       return blameOurselves(error);
     }
@@ -124,4 +124,11 @@ export class GrowingModel {
     });
     return { cause: "bound", reason: reasons.join("; and ") };
   }
+}
+
+function withSubroutines(model: Model, names: readonly string[]): Model {
+  const units = model.units.map((unit) =>
+    unit.kind === "inline" && names.includes(unit.name) ? { ...unit, isSubroutine: true } : unit,
+  );
+  return { ...model, units };
 }

@@ -11,6 +11,8 @@ export interface Effects {
   /** The parts that look beyond variables: at channels, processes or the scheduler. */
   readonly queries: Value[];
   mayFail: boolean;
+  /** Of a call: what it may read before it has written it, and what it is sure to write. */
+  flow?: { readonly uses: readonly Place[]; readonly kills: readonly Place[] };
 }
 
 function none(): Effects {
@@ -38,6 +40,10 @@ export function effectsOf(action: Action): Effects {
       break;
     case "print":
       for (const value of action.values) visit(value, effects, false);
+      break;
+    case "call":
+      for (const value of action.values) visit(value, effects, true);
+      effects.mayFail = true;
       break;
     case "send":
       for (const value of [action.channel, ...action.values]) visit(value, effects, true);

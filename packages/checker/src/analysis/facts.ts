@@ -1,9 +1,10 @@
 /** What holds of a program as a whole: the effects of its statements, and which of Promela's features it uses. */
 
 import { fail } from "@c2pml/source";
-import type { Action, Edge, Node, Proctype, Program, Value, Variable } from "../model/program.ts";
+import type { Action, Edge, Node, Proctype, Program, Subroutine, Value, Variable } from "../model/program.ts";
 import { forEachInitialized } from "../model/types.ts";
 import { effectsOf, effectsOfValue, type Effects } from "./effects.ts";
+import { summarizeCalls } from "./subroutines.ts";
 
 export interface Facts {
   readonly program: Program;
@@ -24,6 +25,8 @@ export interface Facts {
   readonly uses: ReadonlySet<string>;
   readonly rendezvous: boolean;
   readonly priorities: boolean;
+  /** The variables that live only during a call of each subroutine, from its parameters on. */
+  readonly subroutineLocals: ReadonlyMap<Subroutine, readonly Variable[]>;
 }
 
 export function gatherFacts(program: Program): Facts {
@@ -40,6 +43,8 @@ export function gatherFacts(program: Program): Facts {
     });
   }
   const watches = program.watches.map(effectsOfValue);
+  const others = [...provided.values(), ...watches, ...[...initializers.values()].flat()];
+  const subroutineLocals = summarizeCalls(instructions, effects, others);
 
   const written = new Set<Variable>();
   const queries: Value[] = [];
@@ -77,6 +82,7 @@ export function gatherFacts(program: Program): Facts {
     uses,
     rendezvous: !!rendezvous,
     priorities,
+    subroutineLocals,
   };
 }
 

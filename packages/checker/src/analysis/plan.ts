@@ -54,6 +54,7 @@ export function planSearch(model: Model, question: Question): Plan {
       model,
       property,
       watched.map(({ premise }) => premise),
+      without !== "all" && !without.includes("dead-variables"),
     ),
   );
   const { program, uses } = facts;

@@ -54,7 +54,11 @@ export function liveVariables(
   const live = nodes.map(() => always);
   const kills = nodes.map(({ edges }, at) =>
     edges.map(({ instruction }) => {
-      const { reads, feeds, writes } = facts.effects[instruction.id];
+      const { reads, feeds, writes, flow } = facts.effects[instruction.id];
+      if (flow) {
+        live[at] |= setOf(flow.uses);
+        return ~setOf(flow.kills);
+      }
       if (reads.length > 0) live[at] |= setOf(reads);
       if (writes.length === 0) return -1n;
       if (feeds.length > 0 && !idle.has(writes[0].variable)) live[at] |= setOf(feeds);

@@ -6,6 +6,7 @@ import type { Action, Edge, Instruction, Node, Proctype, Reception } from "../mo
 import { capacityOf, channelAt, checkFieldCount, isFull, loadField, poll, removeMessage, send } from "./channels.ts";
 import { FrameField, Header } from "./layout.ts";
 import { exit, mayExit, setPriority } from "./processes.ts";
+import { subroutineOf } from "./subroutines.ts";
 import { write, type Site, type Unit } from "./unit.ts";
 import { compileValue, storePlace } from "./values.ts";
 import * as w from "./wasm.ts";
@@ -46,7 +47,7 @@ export function compileEffect(instruction: Instruction, from: Node, site: Action
   return unit.plan.uses.has("_last") ? [begun, w.store8(w.ZERO, unit.layout.state + Header.last, pid)] : begun;
 }
 
-function compileAction({ id, action, proctype, position }: Instruction, site: ActionSite): Code {
+function compileAction({ id, action, proctype, position, subroutine }: Instruction, site: ActionSite): Code {
   const { unit } = site;
   const [channel, message] = [w.get(site.channel), w.get(site.message)];
   switch (action.kind) {
@@ -64,6 +65,16 @@ function compileAction({ id, action, proctype, position }: Instruction, site: Ac
       if (!prints && !unit.plan.effects[id].mayFail) return w.NOTHING;
       const values = action.values.map((value, at) => write(unit.message + 4 * at, compileValue(value, site)));
       return prints ? [values, w.call(unit.host.print, w.int(id))] : values;
+    }
+    case "call": {
+      const routine = subroutineOf(action.callee, unit, (part, inner) =>
+        part.action.kind === "condition"
+          ? compileValue(part.action.value, inner)
+          : compileAction(part, { ...site, ...inner }),
+      );
+      const values = action.values.map((value) => compileValue(value, site));
+      if (subroutine) return w.call(routine, values);
+      return [values, write(unit.openCall, w.int(id + 1)), w.call(routine), write(unit.openCall, w.ZERO)];
     }
     case "send":
       return [findChannel(action, site), w.set(site.message, send(action, channel, site)), notify(action, site)];

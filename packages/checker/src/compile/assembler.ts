@@ -33,7 +33,7 @@ export class Assembler {
     const { code } = this;
     const place = this.routines[routine.index - this.imports.length];
     place.start = code.length;
-    code.sized(() => code.write([2, locals, I32, 1, I64, body, 0x0b]));
+    code.sized(() => code.write([2, unsigned(locals), I32, 1, I64, body, 0x0b]));
     place.end = code.length;
     return routine;
   }

@@ -50,6 +50,7 @@ export class Machine {
   readonly watchFlags: Uint8Array;
   /** The values being printed, as an index into `words`. */
   readonly printed: number;
+  private readonly openCall: number;
 
   constructor(
     readonly plan: Plan,
@@ -62,6 +63,7 @@ export class Machine {
     this.keys = unit.coverage ? compileKeys(unit) : undefined;
     const flags = compileEntries(unit);
     this.printed = unit.message / 4;
+    this.openCall = unit.openCall / 4;
 
     const memory = allocate(this.layout.size);
     this.bytes = new Uint8Array(memory.buffer);
@@ -71,7 +73,9 @@ export class Machine {
     for (const { address, bytes } of unit.data) this.bytes.set(bytes, address);
     const raise = (index: number, value: number): never => {
       const { kind, message, position } = unit.faults[index];
-      throw new Failure(kind, message(value), position);
+      const failure = new Failure(kind, message(value), position && this.withinCall(position));
+      this.words[this.openCall] = 0;
+      throw failure;
     };
     const unused = (): number => 0;
     const imports = { learn: unused, begin: unused, write: unused, print: unused, ...host, fail: raise, memory };
@@ -86,6 +90,12 @@ export class Machine {
   /** The process that has paused in the middle of an atomic sequence, or -1. */
   get exclusive(): number {
     return this.bytes[this.layout.state + Header.exclusive] - 1;
+  }
+
+  /** A position in a subroutine, together with the call that is running. Any other stays as it is. */
+  withinCall(position: Position): Position {
+    const id = this.words[this.openCall] - 1;
+    return id < 0 ? position : { ...position, inlinedAt: this.plan.program.instructions[id].position.inlinedAt };
   }
 
   frameOf(pid: number): number {

@@ -2,7 +2,7 @@
 
 import type { Plan } from "../analysis/plan.ts";
 import type { FailureKind, Position } from "../interface.ts";
-import type { ChannelType, Node, Proctype, Value } from "../model/program.ts";
+import type { ChannelType, Node, Proctype, Value, Variable } from "../model/program.ts";
 import { Assembler } from "./assembler.ts";
 import { Coverage } from "./coverage.ts";
 import { FrameField, Header, Layout, NODE_BYTES, Register } from "./layout.ts";
@@ -36,7 +36,7 @@ export interface Fault {
 
 /** The functions that the host gives to a machine. */
 export interface Host {
-  /** Which of `count` options to take, or -1 to pause before the choice. */
+  /** Which of `count` options to take, or -1 to pause before the choice. A negative count forbids a pause. */
   choose(count: number, fuel: number): number;
   /** The position in a key of a bit of the state that changes for the first time. */
   learn?(bit: number): number;
@@ -73,6 +73,8 @@ export class Unit {
   readonly data: { readonly address: number; readonly bytes: Uint8Array }[] = [];
   /** The 32-bit values of the message being sent, or of the arguments of a `printf` or a `run`. */
   readonly message: number;
+  /** Holds one more than the id of the outermost call of a subroutine, while that lasts. */
+  readonly openCall: number;
   /** States point to these tables, so they lie at the same addresses in every mode. */
   readonly channelTypes = new Map<ChannelType, number>();
   private readonly nodeTable: number;
@@ -101,6 +103,7 @@ export class Unit {
     for (const { action } of instructions) if ("values" in action) longest = Math.max(longest, action.values.length);
     for (const { parameters } of proctypes) longest = Math.max(longest, parameters.length);
     this.message = this.layout.allocate(4 * longest);
+    this.openCall = this.layout.allocate(4);
   }
 
   /** Gives the address of a copy of the array, as it is when the machine starts. */
@@ -166,4 +169,6 @@ export interface Site {
   readonly frame: Code;
   /** A local that may be overwritten at any time. */
   readonly temporary: number;
+  /** In a subroutine, the variables that are locals of its routine. */
+  readonly locals?: ReadonlyMap<Variable, number>;
 }

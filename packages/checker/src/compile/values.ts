@@ -90,6 +90,8 @@ function staticAddress({ variable, offset }: Place, { unit }: Site): number {
 
 /** A local is taken from `frame`, but the indices are always the site's own. */
 export function loadPlace(place: Place, site: Site, frame = site.frame): Code {
+  const local = site.locals?.get(place.variable);
+  if (local !== undefined) return w.get(local);
   const { size, signed } = place.type;
   const load = size === 1 ? w.load8 : size === 4 ? w.load32 : signed ? w.loadSigned16 : w.load16;
   return load(dynamicAddress(place, site, frame), staticAddress(place, site));
@@ -97,6 +99,12 @@ export function loadPlace(place: Place, site: Site, frame = site.frame): Code {
 
 function cut({ bits, size }: Scalar, value: Code): Code {
   return bits === 8 * size ? value : w.and(value, w.int(2 ** bits - 1));
+}
+
+/** What a store and a load would make of the value. */
+function narrowed({ bits, signed }: Scalar, value: Code): Code {
+  if (bits === 32) return value;
+  return signed ? w.shr(w.shl(value, w.int(32 - bits)), w.int(32 - bits)) : w.and(value, w.int(2 ** bits - 1));
 }
 
 /** The host is not told, as it is not of initial values. */
@@ -107,8 +115,10 @@ export function initializePlace(place: Place, value: Code, site: Site): Code {
 }
 
 export function storePlace(place: Place, value: Code, site: Site): Code {
-  const { unit } = site;
-  if (!unit.mode.traced) return initializePlace(place, value, site);
+  const { unit, locals } = site;
+  const local = locals?.get(place.variable);
+  if (local !== undefined) return w.set(local, narrowed(place.type, value));
+  if (!unit.mode.traced || locals) return initializePlace(place, value, site);
   const address = w.add(dynamicAddress(place, site, site.frame), w.int(staticAddress(place, site)));
   return w.call(unit.host.write, w.int(place.variable.id), address, value);
 }

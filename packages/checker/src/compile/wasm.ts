@@ -30,9 +30,9 @@ export const int = (value: number): Code => (value >= 0 && value < 64 ? SMALL_IN
 export const ZERO = int(0);
 export const ONE = int(1);
 
-export const get = (local: number): Code => GETS[local];
-export const set = (local: number, value: Code): Code => [value, 0x21, local];
-export const tee = (local: number, value: Code): Code => [value, 0x22, local];
+export const get = (local: number): Code => GETS[local] ?? [0x20, unsigned(local)];
+export const set = (local: number, value: Code): Code => [value, 0x21, unsigned(local)];
+export const tee = (local: number, value: Code): Code => [value, 0x22, unsigned(local)];
 
 const loader =
   (opcode: number) =>

@@ -10,20 +10,27 @@ import type { Body } from "./elements.ts";
 import { NAMED, WATCHED, type Proctype, type Program, type Value } from "./program.ts";
 import { positionOf, Scope, Symbols } from "./scope.ts";
 import { readBody } from "./statements.ts";
+import { Subroutines } from "./subroutines.ts";
 import { cellsOf, constant, placeOf } from "./types.ts";
 import { binary, resolveConstant, resolveValue } from "./values.ts";
 
 export const MAX_PROCESSES = 255;
 
 /** `watched` are formulas without temporal operators, which become the program's watches. */
-export function buildProgram(model: Model, property: Property, watched: readonly Formula<Expression>[] = []): Program {
+export function buildProgram(
+  model: Model,
+  property: Property,
+  watched: readonly Formula<Expression>[] = [],
+  keepsSubroutines = false,
+): Program {
   const symbols = new Symbols();
   const scope = new Scope(symbols);
   declareUnits(model, scope);
+  const subroutines = keepsSubroutines ? new Subroutines(scope) : undefined;
 
   const bodies = new Map<Proctype, Body>();
   const read = (proctype: Proctype, body: Sequence, inner = new Scope(symbols, scope, proctype)): Proctype => {
-    bodies.set(proctype, readBody(body, proctype, inner));
+    bodies.set(proctype, readBody(body, proctype, inner, subroutines));
     for (const label of bodies.get(proctype)!.labels.keys()) proctype.labels.set(label, undefined);
     return proctype;
   };

@@ -123,6 +123,7 @@ export type Action =
   | { readonly kind: "send"; readonly channel: Value; readonly sorted: boolean; readonly values: readonly Value[] }
   | ({ readonly kind: "receive"; readonly copy: boolean } & Reception)
   | { readonly kind: "setPriority"; readonly pid: Value; readonly priority: Value }
+  | { readonly kind: "call"; readonly callee: Subroutine; readonly values: readonly Value[] }
   /** `jump` is a `goto` or `break`, `join` the unwritten step at the end of a choice, `exit` a process's death. */
   | { readonly kind: "else" | "jump" | "join" | "exit" };
 
@@ -132,7 +133,22 @@ export interface Instruction {
   readonly proctype: Proctype;
   readonly action: Action;
   readonly position: Position;
+  /** It lies in this one, so it is on no edge, and runs for any proctype. */
+  readonly subroutine?: Subroutine;
 }
+
+/** An inline that is not expanded. A call of it is one simple statement. */
+export interface Subroutine {
+  readonly parameters: readonly Variable[];
+  readonly body: Part[];
+}
+
+export type Part =
+  | { readonly kind: "step"; readonly instruction: Instruction }
+  | { readonly kind: "if"; readonly test: Instruction; readonly then: Part[]; readonly otherwise: Part[] }
+  | { readonly kind: "choice"; readonly options: Part[][] }
+  | { readonly kind: "loop"; readonly body: Part[] }
+  | { readonly kind: "break" };
 
 export interface Proctype extends Storage {
   readonly name: string;

@@ -9,6 +9,7 @@ import type { Body, Element } from "./elements.ts";
 import { Labels } from "./labels.ts";
 import { END, type Action, type Place, type Proctype, type Value } from "./program.ts";
 import { plainName, positionOf, Scope, type Context, type Expansion } from "./scope.ts";
+import type { Subroutines } from "./subroutines.ts";
 import { cellsOf, constant, placeOf } from "./types.ts";
 import { binary, resolveCell, resolveChannel, resolveValue, select, substitute } from "./values.ts";
 
@@ -35,8 +36,8 @@ interface Chain {
 
 type Filler = (chain: Chain, setting: Setting) => void;
 
-export function readBody(body: Sequence, proctype: Proctype, scope: Scope): Body {
-  return new BodyReader(proctype, scope).read(body);
+export function readBody(body: Sequence, proctype: Proctype, scope: Scope, subroutines?: Subroutines): Body {
+  return new BodyReader(proctype, scope, subroutines).read(body);
 }
 
 class BodyReader {
@@ -49,6 +50,7 @@ class BodyReader {
   constructor(
     private readonly proctype: Proctype,
     private readonly scope: Scope,
+    private readonly subroutines?: Subroutines,
   ) {}
 
   read(body: Sequence): Body {
@@ -159,6 +161,9 @@ class BodyReader {
         return this.forIn(statement, position, chain, setting);
       case "inlineCall": {
         const expansion = expand(statement, setting);
+        const isUnseen = setting.inAtomic && setting.escapes.length === 0 && this.proctype.role === "process";
+        const call = isUnseen && this.subroutines?.resolve(statement, setting);
+        if (call) return this.step(call, positionOf(expansion.inline.span, expansion), chain, setting);
         return this.block("block", expansion.inline.body, position, chain, { ...setting, expansion });
       }
       case "return": {

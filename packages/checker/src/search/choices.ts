@@ -14,11 +14,13 @@ export class Choices {
   private depth = 0;
   private fuel = 0;
 
-  choose(count: number, fuel: number): number {
+  choose(signed: number, fuel: number): number {
+    const count = Math.abs(signed);
     const looped = fuel !== this.fuel;
     this.fuel = fuel;
     if (this.depth < this.length) return this.taken[this.depth++];
     if (
+      signed > 0 &&
       this.depth > 0 &&
       (looped || this.counts.reduce((ways, n, at) => (at < this.depth ? ways * n : ways), count) > MAX_WAYS)
     )

@@ -16,7 +16,7 @@ export function unreachedCode({ plan, coverage, bytes }: Machine): Unreached {
     const { action, position, proctype } = instruction;
     const counts =
       proctype.role === "process" && action.kind !== "join" && action.kind !== "jump" && action.kind !== "exit";
-    if (!counts || plan.halt?.idlers.has(proctype) || !isWritten(position)) return undefined;
+    if (!counts || instruction.subroutine || plan.halt?.idlers.has(proctype) || !isWritten(position)) return undefined;
     if (!firstAt.has(position.inlinedAt)) firstAt.set(position.inlinedAt, new Map());
     const inCall = firstAt.get(position.inlinedAt)!;
     if (!inCall.has(position.span)) inCall.set(position.span, instruction);

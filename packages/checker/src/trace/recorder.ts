@@ -33,7 +33,7 @@ export class Recorder {
         choose,
         begin: (instruction, pid, inDStep) => this.begin(instruction, pid, inDStep),
         write: (variable, address, value) => this.write(variable, address, value),
-        print: (instruction) => (this.steps.at(-1)!.printed = printedBy(this.machine, instruction)),
+        print: (instruction) => this.print(instruction),
       },
     );
   }
@@ -57,6 +57,13 @@ export class Recorder {
     const step = { process: this.process(pid, proctype.name), position, writes: [] };
     const run = "value" in action && action.value.kind === "run" ? action.value : undefined;
     this.steps.push(run ? { ...step, started: this.process(this.machine.processCount, run.proctype.name) } : step);
+  }
+
+  private print(id: number): void {
+    const { machine, steps } = this;
+    const { subroutine, position } = machine.plan.program.instructions[id];
+    if (subroutine) steps.push({ process: steps.at(-1)!.process, position: machine.withinCall(position), writes: [] });
+    steps.at(-1)!.printed = printedBy(machine, id);
   }
 
   private write(id: number, address: number, value: number): void {

@@ -77,8 +77,8 @@ export class Replayer {
   ) {
     const choose = (count: number): number => {
       const choice = this.choices[this.chosen++] ?? -1;
-      this.strayed ||= choice >= count;
-      return this.strayed ? -1 : choice;
+      this.strayed ||= choice >= Math.abs(count) || (count < 0 && choice < 0);
+      return this.strayed ? (count < 0 ? 0 : -1) : choice;
     };
     this.recorder = new Recorder(plan, "search", choose, maxSteps > 0);
     this.machine = this.recorder.machine;

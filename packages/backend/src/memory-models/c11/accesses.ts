@@ -26,8 +26,12 @@ export interface Setting {
   readonly self: Expression;
   /** An acquire fence may follow, so what a relaxed load could acquire has to be kept. */
   readonly mayFence: boolean;
+  /** A store that does not release may follow, so a release fence has to leave its view. */
+  readonly mayStore: boolean;
   /** Is set when the access goes before the newest message, where that matters to fairness. */
   readonly stale?: Local;
+  /** What a load in a spin loop leaves here is 0 if the round has changed nothing. */
+  counts?: Expression;
 }
 
 export class FollowedAccess {
@@ -161,25 +165,30 @@ export class FollowedAccess {
     });
     out.assign(writes.local, outcome);
     this.noteStale();
-    views.pass(
-      out,
-      messages.chosen,
-      out.keep(
-        byOutcome((own) => this.learning(own)),
-        "learning",
-      ),
-    );
-    this.conflict(use);
-    out.if(ir.not(event.writes), () => {
-      messages.see(out, self);
-      psc?.access(out, {
-        ...event,
-        writes: NO,
-        isSequenced: ir.constant(Number((update?.failure ?? order) === "seq_cst")),
+    const spin = !update && !plan.conflicts.covers(this.kind) && plan.spins.get(load);
+    const follow = (): void => {
+      views.pass(
+        out,
+        messages.chosen,
+        out.keep(
+          byOutcome((own) => this.learning(own)),
+          "learning",
+        ),
+      );
+      this.conflict(use);
+      out.if(ir.not(event.writes), () => {
+        messages.see(out, self);
+        const isSequenced = ir.constant(Number((update?.failure ?? order) === "seq_cst"));
+        psc?.access(out, { ...event, writes: NO, isSequenced });
       });
-    });
-    // The last line of the load is where a replay is told of it.
+    };
+    if (!spin) follow();
+    // The last line of a load is where a replay is told of it.
     if (update) messages.tell(out, "choice", key, messages.behind);
+    if (!spin) return;
+    const leaves = (this.setting.counts = out.let("leaves", this.conditionOf(spin)));
+    out.if(leaves, follow);
+    messages.tell(out, "round", key, leaves);
   }
 
   private store(use: Use, accesses: Accesses, store: ir.Store): void {
@@ -242,22 +251,28 @@ export class FollowedAccess {
 
   /** Whether the update will store, in terms of the value that it has loaded. */
   private outcomeOf(body: readonly Statement[], load: ir.Load): Expression {
-    const { context, local, out } = this.operands;
-    const known = new Map<Local, Expression>();
-    const lowered = (value: Expression, at: Statement): Expression =>
-      ir.substitute(new Operands(context, local, at, out).lower(value), (part) =>
-        part.kind === "variable" ? known.get(part.local) : undefined,
-      );
     const stores = (statements: readonly Statement[]): boolean =>
       ir.someStatement(statements, (part) => part.kind === "store" && part.order !== "plain");
     const rest = body.slice(body.indexOf(load) + 1);
     const deciding = rest.findIndex((statement) => stores([statement]));
     const decision = rest[deciding];
     if (decision?.kind !== "if" || this.plan.locations.useOf(load)!.isPart) return decision ? YES : NO;
-    for (const statement of rest.slice(0, deciding))
-      if (statement.kind === "assign") known.set(local(statement.target), lowered(statement.value, statement));
-    const holds = ir.truth(lowered(decision.condition, decision));
+    const holds = this.conditionOf(rest.slice(0, deciding + 1));
     return stores(decision.then) ? holds : ir.not(holds);
+  }
+
+  /** That of the `if` that ends the statements, as it will be after the assignments among them. */
+  private conditionOf(statements: readonly Statement[]): Expression {
+    const { context, local, out } = this.operands;
+    const known = new Map<Local, Expression>();
+    const lowered = (value: Expression, at: Statement): Expression =>
+      ir.substitute(new Operands(context, local, at, out).lower(value), (part) =>
+        part.kind === "variable" ? known.get(part.local) : undefined,
+      );
+    for (const statement of statements)
+      if (statement.kind === "assign") known.set(local(statement.target), lowered(statement.value, statement));
+    const test = statements.at(-1) as ir.If;
+    return ir.truth(lowered(test.condition, test));
   }
 
   private get isBuffered(): boolean {

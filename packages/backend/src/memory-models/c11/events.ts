@@ -19,7 +19,7 @@ import { forEachCell } from "../../layout/columns.ts";
 import type { Family } from "../../layout/layout.ts";
 import { FollowedAccess, type Setting } from "./accesses.ts";
 import { WHOLE_WRITE } from "./conflicts.ts";
-import { bitsOf, FENCES, RELAYS, RESTS } from "./interests.ts";
+import { bitsOf, FENCES, RELAYS, RESTS, STORES } from "./interests.ts";
 import { acquires, releases, type Plan } from "./plan.ts";
 import { either, write } from "./views.ts";
 
@@ -97,6 +97,7 @@ export class Events {
     return {
       self,
       mayFence: following.has(FENCES) || ir.someStatement([statement], ({ kind }) => kind === "fence"),
+      mayStore: following.has(STORES) || statement.kind === "atomic",
       stale: mayLag ? out.let("stale", ir.constant(0)).local : undefined,
     };
   }
@@ -131,7 +132,7 @@ export class Events {
     psc?.advance(out, self);
     if (acquires(order)) views.pass(out, views.pending(self), views.current(self));
     if (order === "seq_cst") psc?.fence(out, self);
-    if (releases(order)) views.pass(out, views.current(self), views.released(self));
+    if (releases(order) && this.setting!.mayStore) views.pass(out, views.current(self), views.released(self));
   }
 
   private spawn(spawn: ir.Spawn, self: Expression, operands: Operands): void {
@@ -162,15 +163,16 @@ export class Events {
     tidier.tidy(out);
   }
 
-  private conclude({ self, stale }: Setting, following: ReadonlySet<number>, out: Code): void {
+  private conclude({ self, stale, counts = ir.constant(1) }: Setting, following: ReadonlySet<number>, out: Code): void {
     const { tidier } = this.plan;
     const { site } = out;
     out.site = { ...site, cue: undefined } as NotedSite;
     if (site.origin === "buffer") tidier.tidy(out);
-    else if (following.has(RESTS)) {
-      tidier.declare(out, self, bitsOf(following));
-      tidier.tidy(out);
-    }
+    else if (following.has(RESTS))
+      out.if(counts, () => {
+        tidier.declare(out, self, bitsOf(following));
+        tidier.tidy(out);
+      });
     if (stale) out.if(ir.variable(stale), () => this.processes.excuse(out));
     out.site = site;
   }

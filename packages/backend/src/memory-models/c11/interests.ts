@@ -13,8 +13,8 @@ import type { Kind } from "./locations.ts";
 /** To make an access that can be the later one of a race; such a write; such a plain access; to take an older message. */
 export type Wish = "access" | "write" | "plain" | "older";
 
-/** The thread may pass on what it knows; it may come to a fence that acquires; its step may end before another event. */
-export const [RELAYS, FENCES, RESTS] = [-1, -2, -3];
+/** The thread may pass on what it knows; it may come to a fence that acquires; to a store that does not release; its step may end before another event. */
+export const [RELAYS, FENCES, STORES, RESTS] = [-1, -2, -3, -4];
 
 const MOST_INTERESTS = 30;
 
@@ -62,7 +62,7 @@ export class Interests {
     const called = new Set(
       [...invocations.values()].flat().flatMap((call) => (call.kind === "call" ? ir.calleeOf(call) : [])),
     );
-    const everything = [RELAYS, FENCES, ...[...own.values()].flat()];
+    const everything = [RELAYS, FENCES, STORES, ...[...own.values()].flat()];
     const events = new Map<Statement, (readonly number[])[]>();
     for (const procedure of procedures) {
       const transfer = (statement: Statement, items: Set<number>): void => {

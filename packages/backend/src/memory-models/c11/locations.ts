@@ -58,6 +58,13 @@ export class Locations {
     const related = new ir.Classes<Column>();
     for (const columns of touched.values()) related.merge(columns);
     const usesByColumn = ir.groupBy(this.uses.values(), ({ access }) => touched.get(access)![0]);
+    const isSequenced = (statement: Statement): boolean =>
+      statement.kind === "fence"
+        ? statement.order === "seq_cst" && !statement.implied
+        : this.uses.get(statement)?.order === "seq_cst" || this.uses.get(statement)?.update?.failure === "seq_cst";
+    const hasSequence = procedures.some(({ body }) => ir.someStatement(body, isSequenced));
+    // A cell that is only added to or exchanged is always taken at its newest value.
+    const mayLag = ({ order, update }: Use): boolean => !!order && (!update || !!update.failure);
     this.kinds = related.partition(new Set([...touched.values()].flat())).map((columns) => {
       const uses = columns.flatMap((column) => usesByColumn.get(column) ?? []);
       const isAtomic = uses.some(
@@ -67,7 +74,7 @@ export class Locations {
         ...{ columns, uses, firstKey: 0 },
         cells: columns.reduce((sum, column) => sum + cellsIn(column), 0),
         synchronizes: isAtomic || uses.some(({ access }) => handoverOf(access)),
-        hasHistory: isAtomic && keepsHistory,
+        hasHistory: isAtomic && keepsHistory && (hasSequence || uses.some(mayLag)),
       };
       columns.reduce((offset, column) => (this.homes.set(column, { kind, offset }), offset + cellsIn(column)), 0);
       return kind;

@@ -7,7 +7,7 @@
 
 import * as ir from "@c2pml/ir";
 import type { Code, Expression, Global } from "@c2pml/ir";
-import { noted } from "../../cells/notes.ts";
+import { noted, type MessageEvent } from "../../cells/notes.ts";
 import { cell } from "../../cells/storage.ts";
 import { both, either, less, sum, without, write, type Views } from "./views.ts";
 
@@ -125,9 +125,15 @@ export class Messages {
   }
 
   /** For a replay, which has to know which write a message stands for. */
-  tell(out: Code, event: "choice" | "write" | "merge", key: Expression, behind: Expression): void {
+  tell(out: Code, event: MessageEvent, key: Expression, behind: Expression): void {
     const [cellNumber, distance] = [key, behind].map((value) => ({ value, format: "%d" }));
-    const pieces = [`${event}: cell `, cellNumber, ", ", distance, " before the newest\n"];
+    const pieces = [
+      `${event}: cell `,
+      cellNumber,
+      ", ",
+      distance,
+      event === "round" ? " for the last\n" : " before the newest\n",
+    ];
     out.add({ kind: "print", stream: "stdout", pieces, site: noted(out.site, { kind: "message", event }) });
   }
 
@@ -169,21 +175,19 @@ export class Messages {
       );
       const at = body.let("at", given.index);
       const lower = body.let("lower", ir.plus(views.message(at), -1));
-      views.forEachRow(body, (row) => views.set(body, row, sum(views.get(row), without(views.get(row), lower))));
+      const widened = (row: Expression): Expression => sum(views.get(row), without(views.get(row), lower));
       countDown(body, views.messages, at, (to) => {
         for (const array of this.arrays) write(body, cell(array, to), cell(array, ir.plus(to, -1)));
       });
       for (const array of this.arrays) write(body, cell(array, at), array === this.keys ? given.key : 0);
       write(body, views.count, ir.plus(views.messages, 1));
-      if (block.length > 0) {
-        const next = body.let("next", views.blockOf(ir.plus(at, 1)));
+      const next = body.keep(views.blockOf(ir.plus(at, 1)), "next");
+      if (block.length > 0)
         countDown(body, ir.plus(views.blockOf(views.messages), -1), ir.plus(next, -1), (row) =>
-          views.set(body, row, views.get(ir.plus(row, -block.length))),
+          views.set(body, row, widened(ir.plus(row, -block.length))),
         );
-        body.if(ir.equals(at, end), () =>
-          body.each(0, block.length, (row) => views.set(body, sum(views.blockOf(at), row), views.none)),
-        );
-      }
+      body.count(0, next, (row) => views.set(body, row, widened(row)), "row");
+      if (block.length > 0) body.if(ir.equals(at, end), () => this.clearBlock(body, at));
       write(body, end, ir.plus(end, 1));
     });
   }
@@ -199,33 +203,26 @@ export class Messages {
       { index, block: blockIndex },
       (body, given) => {
         const lower = body.let("lower", ir.plus(views.message(given.index), -1));
-        views.forEachRow(body, (row) =>
-          views.set(
-            body,
-            row,
-            either(both(views.get(row), lower), without(ir.binary(">>", views.get(row), ir.constant(1)), lower)),
-          ),
-        );
+        const narrowed = (row: Expression): Expression =>
+          either(both(views.get(row), lower), without(ir.binary(">>", views.get(row), ir.constant(1)), lower));
         if (this.glued) body.if(less(given.index, given.block), () => write(body, cell(this.glued!, given.block), 0));
         body.count(given.index, views.messages, (to) => {
           for (const array of this.arrays) write(body, cell(array, to), cell(array, ir.plus(to, 1)));
         });
         write(body, views.count, ir.plus(views.messages, -1));
+        const gap = body.keep(views.blockOf(given.block), "gap");
+        body.count(0, gap, (row) => views.set(body, row, narrowed(row)), "row");
         if (length === 0) return;
         const last = body.let("last", views.blockOf(views.messages));
-        body.count(
-          views.blockOf(given.block),
-          ir.plus(last, length),
-          (row) =>
-            body.if(
-              less(row, last),
-              () => views.set(body, row, views.get(ir.plus(row, length))),
-              () => views.set(body, row, views.none),
-            ),
-          "row",
-        );
+        body.count(gap, last, (row) => views.set(body, row, narrowed(ir.plus(row, length))), "row");
+        this.clearBlock(body, views.messages);
       },
     );
+  }
+
+  private clearBlock(out: Code, index: Expression): void {
+    const { views } = this;
+    out.each(0, views.dimensions.block.length, (row) => views.set(out, sum(views.blockOf(index), row), views.none));
   }
 
   /** The cell starts afresh, as after a plain write. */

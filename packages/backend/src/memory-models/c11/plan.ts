@@ -8,15 +8,16 @@ import { allocationOf } from "../../analysis/value.ts";
 import { boundOf } from "../../bounds.ts";
 import type { Collector } from "../../cells/collector.ts";
 import type { Context } from "../../cells/context.ts";
-import { isUsersSection, KEEPS_HISTORY } from "../../checks/races.ts";
+import { isUsersSection, KEEPS_HISTORY, reordersAtomics } from "../../checks/races.ts";
 import type { Unit } from "../../pass.ts";
 import { SOLO } from "../../steps/movers.ts";
 import { THREADS } from "../../threads/threads.ts";
 import { Conflicts, WHOLE_WRITE, wishesOf } from "./conflicts.ts";
-import { FENCES, Interests, RELAYS, type Wish } from "./interests.ts";
+import { FENCES, Interests, RELAYS, STORES, type Wish } from "./interests.ts";
 import { handoverOf, Locations, type Kind, type Use } from "./locations.ts";
 import { Messages } from "./messages.ts";
 import { blockFor, Psc } from "./psc.ts";
+import { findSpins } from "./spins.ts";
 import { Tidier } from "./tidy.ts";
 import { MOST_HOLDERS, threadBits, Views } from "./views.ts";
 
@@ -44,6 +45,7 @@ export interface Plan {
   readonly sectionKey: number;
   /** What a thread knows when it ends can matter to the one that joins it. */
   readonly joinsMatter: boolean;
+  readonly spins: ReadonlyMap<Statement, readonly Statement[]>;
   selfOf(procedure: Procedure): Expression;
 }
 
@@ -102,6 +104,7 @@ export function planEvents(unit: Unit, context: Context, collector: Collector): 
   const sequenced = {
     fences: hasFences,
     accesses: historied.some(({ uses }) => uses.some(isSequenced)),
+    lagging: historied.some((kind) => kind.uses.some((use) => lagsInSequence(use, kind))),
     locations: sequencedCells,
   };
   const holders = {
@@ -149,7 +152,11 @@ export function planEvents(unit: Unit, context: Context, collector: Collector): 
     if (solo.has(statement)) return undefined;
     const [use, kind] = [locations.useOf(statement), locations.kindOf(statement)];
     if (kind && (kind.synchronizes || (use?.isRivalled && conflicts.covers(kind))))
-      return [RELAYS, ...(use ? interests.find(kind, wishesFor(use, kind)) : [])];
+      return [
+        RELAYS,
+        ...(use?.writes && use.order && !releases(use.order) ? [STORES] : []),
+        ...(use ? interests.find(kind, wishesFor(use, kind)) : []),
+      ];
     const followed = kindsOf(statement).filter((own) => own.synchronizes || conflicts.covers(own));
     const isWrite = statement.kind === "free" && statement.storage === "heap";
     if (followed.length > 0)
@@ -184,8 +191,9 @@ export function planEvents(unit: Unit, context: Context, collector: Collector): 
       joinsMatter,
       selfOf,
     },
+    spins: reordersAtomics(unit) && !isJudged ? findSpins(procedures) : new Map(),
     tidier: new Tidier(views, messages, needs),
-    psc: sequenced.fences || sequenced.accesses ? new Psc(views, messages, sequenced) : undefined,
+    psc: sequenced.fences || sequenced.lagging ? new Psc(views, messages, sequenced) : undefined,
   };
 }
 
@@ -198,11 +206,19 @@ function readsSequenced({ order, update, writes }: Use): boolean {
   return !writes && (update ? update.failure : order) === "seq_cst";
 }
 
+/** An update that succeeds goes before the newest message only where a store has left room. */
+function hasRoom({ uses }: Kind): boolean {
+  return uses.some(({ order, writes, update }) => !!order && writes && !update);
+}
+
+/** Whether the access may be `seq_cst` and go before the newest message. */
+function lagsInSequence(use: Use, kind: Kind): boolean {
+  return readsSequenced(use) || (isSequenced(use) && hasRoom(kind));
+}
+
 function wishesFor(use: Use, kind: Kind): Wish[] {
   if (use.isFresh) return [];
-  // An update that cannot fail goes before the newest message only where a store has left room.
-  const isPlainStore = ({ order, writes, update }: Use): boolean => !!order && writes && !update;
-  const takesOlder = use.order && (!use.update || use.update.failure || kind.uses.some(isPlainStore));
+  const takesOlder = use.order && (!use.update || use.update.failure || hasRoom(kind));
   return [...(use.race ? wishesOf(use) : []), ...(takesOlder ? ["older" as const] : [])];
 }
 

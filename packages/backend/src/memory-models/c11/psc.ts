@@ -32,6 +32,8 @@ export interface Sequenced {
   /** The program has `seq_cst` fences; it has such accesses. */
   readonly fences: boolean;
   readonly accesses: boolean;
+  /** Such an access may go before the newest message. If none may, only the wide targets are needed. */
+  readonly lagging: boolean;
   /** How many cells have a row of their own. */
   readonly locations: number;
 }
@@ -53,7 +55,7 @@ export function blockFor(sequenced: Sequenced): boolean[] {
     ...rowsOf(sequenced).map((row) => !STAYING.includes(row)),
     ...Array<boolean>(sequenced.locations).fill(true),
   ];
-  return sequenced.fences ? [...set, ...set] : set;
+  return [...(sequenced.lagging ? set : []), ...(sequenced.fences ? set : [])];
 }
 
 /** An access to the chosen message. The conditions are 0 or 1. */
@@ -68,6 +70,8 @@ export interface Access {
 export class Psc {
   private readonly rows: Row[];
   private readonly width: number;
+  /** From a block's first set to its wide one. */
+  private readonly toWide: number;
   /** For each thread, the key of its last event, or 0 if that was no access to a cell with a history. */
   private readonly lastKeys?: Global;
 
@@ -78,6 +82,7 @@ export class Psc {
   ) {
     this.rows = rowsOf(sequenced);
     this.width = this.rows.length + sequenced.locations;
+    this.toWide = sequenced.lagging ? this.width : 0;
     if (sequenced.accesses)
       this.lastKeys = views.context.storage.add("last_cell", ir.elementTypeOf(messages.keys), [
         views.dimensions.threads + 1,
@@ -119,10 +124,11 @@ export class Psc {
   fence(out: Code, thread: Expression): void {
     const { views } = this;
     views.call(out, "order_fence", "Enters a seq_cst fence in their order.", { thread }, (body, given) =>
-      this.forEachSet(body, (set) =>
+      this.forEachSet(body, (set, index, isWide) =>
         body.if(this.has(set, "incoming", views.current(given.thread)), () => {
           this.add(body, set, "fence", views.own(given.thread));
           this.add(body, set, "accesses", views.current(given.thread));
+          this.ruleOut(body, set, index, isWide);
         }),
       ),
     );
@@ -137,8 +143,11 @@ export class Psc {
     const earlier = ir.or(this.has(targets, "accesses", messages.chosen), this.has(targets, "fences", messages.chosen));
     const alike = location ? views.has(this.rowAt(targets, location), view) : ir.constant(0);
     return ir.or(
-      this.has(ir.plus(targets, this.width), "fence", view),
-      ir.and(isSequenced, ir.or(this.has(targets, "accesses", current), ir.select(writes, earlier, ir.truth(alike)))),
+      this.has(ir.plus(targets, this.toWide), "fence", view),
+      ir.and(
+        this.ifLagging(isSequenced),
+        ir.or(this.has(targets, "accesses", current), ir.select(writes, earlier, ir.truth(alike))),
+      ),
     );
   }
 
@@ -195,23 +204,39 @@ export class Psc {
   private close(out: Code, current: Expression, isSequenced: Expression): void {
     const { views, width } = this;
     const targets = out.let("targets", ir.plus(views.blockOf(ir.plus(this.messages.at, 1)), 1));
-    this.forEachSet(out, (set) => {
+    this.forEachSet(out, (set, index, isWide) => {
       const fenced = this.has(set, "fence", current);
-      out.if(ir.or(fenced, ir.and(isSequenced, this.has(set, "accesses", current))), () => {
-        const from = out.let("from", ir.select(fenced, ir.plus(targets, width), targets));
+      out.if(ir.or(fenced, ir.and(this.ifLagging(isSequenced), this.has(set, "accesses", current))), () => {
+        const from = out.let("from", ir.select(fenced, ir.plus(targets, this.toWide), targets));
         out.count(0, width, (row) => views.add(out, sum(set, row), views.get(sum(from, row))), "row");
+        this.ruleOut(out, set, index, isWide);
       });
     });
   }
 
+  /** A holder after a fence that the wide targets reach can never go before the message, just as if it had seen it. */
+  private ruleOut(out: Code, set: Expression, index: Expression, isWide: Expression): void {
+    const { views } = this;
+    out.if(isWide, () => views.add(out, views.blockOf(index), views.get(ir.plus(set, this.rows.indexOf("fence")))));
+  }
+
+  private ifLagging(condition: Expression): Expression {
+    return this.sequenced.lagging ? condition : ir.constant(0);
+  }
+
   /** Gives the first row of each set of targets, the index of its message, and whether they are the wide ones. */
   private forEachSet(out: Code, visit: (set: Expression, index: Expression, isWide: Expression) => void): void {
-    const { views, width } = this;
-    const shift = ir.constant(Number(this.sequenced.fences));
-    out.count(0, ir.binary("<<", views.messages, shift), (number) => {
-      const [index, isWide] = [ir.binary(">>", number, shift), ir.binary("&", number, shift)];
-      const set = out.let("set", ir.plus(sum(views.blockOf(index), ir.binary("*", isWide, ir.constant(width))), 1));
-      visit(set, index, isWide);
+    const [{ views, toWide }, { fences, lagging }] = [this, this.sequenced];
+    const shift = ir.constant(Number(fences && lagging));
+    out.count(ir.binary("<<", ir.constant(1), shift), ir.binary("<<", views.messages, shift), (number) => {
+      const [index, isWide] = [
+        ir.binary(">>", number, shift),
+        fences && lagging ? ir.binary("&", number, shift) : ir.constant(Number(fences)),
+      ];
+      const set = ir.plus(sum(views.blockOf(index), ir.binary("*", isWide, ir.constant(toWide))), 1);
+      // The oldest message of a cell has no targets.
+      const hasEarlier = ir.equals(this.messages.keyAt(index), this.messages.keyAt(ir.plus(index, -1)));
+      out.if(hasEarlier, () => visit(out.let("set", set), index, isWide));
     });
   }
 

@@ -66,12 +66,7 @@ export class Tidier {
           "row",
         );
       if (views.dimensions.messages.size === 0) return;
-      const [victim, block] = [body.let("victim", ir.constant(0)), body.let("block", ir.constant(0))];
-      body.loop((leaveIf) => {
-        this.findVictim(body, victim, block);
-        leaveIf(less(victim, ir.constant(0)));
-        this.messages.remove(body, victim, block);
-      });
+      body.loop((leaveIf) => leaveIf(ir.not(this.sweep(body))));
     });
   }
 
@@ -83,60 +78,84 @@ export class Tidier {
     return ir.not(without(this.threadsWith(interest), this.views.get(row)));
   }
 
-  /** Sets `victim` to -1 if every message has to stay. */
-  private findVictim(out: Code, victim: ir.Variable, block: ir.Variable): void {
-    const { views, messages, needs } = this;
-    const [used, differing] = [out.let("used", views.none), out.let("differing", views.none)];
-    views.forEachRow(out, (row) => out.assign(used.local, either(used, views.get(row))));
-    out.assign(victim.local, ir.constant(-1));
-    const pick = (index: Expression, blockIndex: Expression): void => {
-      out.assign(victim.local, index);
-      out.assign(block.local, blockIndex);
-    };
+  /** Goes through the messages once, and gives whether it has taken any out. */
+  private sweep(out: Code): Expression {
+    const { views, messages } = this;
+    const [index, victim, block, changed] = ["index", "victim", "block", "changed"].map((name) =>
+      out.let(name, ir.constant(0)),
+    );
     const previous = out.let("previous", ir.constant(0));
-    out.count(0, views.messages, (index, leaveIf) => {
-      const [key, next] = [out.let("key", messages.keyAt(index)), ir.plus(index, 1)];
-      const isOldest = ir.binary("!=", key, previous);
-      const whenNewest = (): void =>
-        out.if(ir.and(isOldest, less(key, ir.constant(needs.firstBuffered))), () => {
-          for (const values of messages.values) write(out, cell(values, index), 0);
-          out.if(ir.not(both(used, views.message(index))), () => pick(index, index));
-        });
-      const whenFollowed = (glued: Global): void => {
-        const [older, writing] = [
-          views.constants("older_interest", needs.older),
-          views.constants("write_interest", needs.writing),
-        ];
-        const seen = out.let("seen", views.blockOf(next));
-        out.if(this.allHave(seen, cell(writing, key)), () => write(out, cell(glued, next), 1));
-        const areAlike = messages.values.map((values) => ir.equals(cell(values, index), cell(values, next)));
-        const mayMerge = ir.and(cell(glued, next), needs.keepsOldest ? ir.not(isOldest) : ir.constant(1), ...areAlike);
-        out.if(
-          ir.and(isOldest, this.allHave(seen, cell(older, key))),
-          () => pick(index, next),
-          () => out.if(mayMerge, () => this.merge(out, index, seen, differing, () => pick(next, next))),
-        );
+    out.loop((leaveIf) => {
+      leaveIf(ir.not(less(index, views.messages)));
+      out.assign(victim.local, ir.constant(-1));
+      const key = out.let("key", messages.keyAt(index));
+      this.judge(out, index, key, ir.binary("!=", key, previous), (message, blockIndex) => {
+        out.assign(victim.local, message);
+        out.assign(block.local, blockIndex);
+      });
+      const keep = (): void => {
+        out.assign(previous.local, key);
+        out.assign(index.local, ir.plus(index, 1));
       };
-      const isNewest = ir.binary("!=", key, messages.keyAt(next));
-      out.if(isNewest, whenNewest, () => messages.glued && whenFollowed(messages.glued));
-      leaveIf(ir.not(less(victim, ir.constant(0))));
-      out.assign(previous.local, key);
+      out.if(less(victim, ir.constant(0)), keep, () => {
+        messages.remove(out, victim, block);
+        out.assign(changed.local, ir.constant(1));
+      });
     });
+    return changed;
+  }
+
+  /** Calls `pick` where this message or the next can go, with the block that goes too. */
+  private judge(
+    out: Code,
+    index: Expression,
+    key: Expression,
+    isOldest: Expression,
+    pick: (message: Expression, block: Expression) => void,
+  ): void {
+    const { views, messages, needs } = this;
+    const next = ir.plus(index, 1);
+    const whenNewest = (): void =>
+      out.if(ir.and(isOldest, less(key, ir.constant(needs.firstBuffered))), () => {
+        for (const values of messages.values) write(out, cell(values, index), 0);
+        const bit = out.let("bit", views.message(index));
+        out.if(
+          views.noRow(out, (row) => views.has(row, bit)),
+          () => pick(index, index),
+        );
+      });
+    const whenFollowed = (glued: Global): void => {
+      const [older, writing] = [
+        views.constants("older_interest", needs.older),
+        views.constants("write_interest", needs.writing),
+      ];
+      const seen = out.let("seen", views.blockOf(next));
+      out.if(this.allHave(seen, cell(writing, key)), () => write(out, cell(glued, next), 1));
+      const areAlike = messages.values.map((values) => ir.equals(cell(values, index), cell(values, next)));
+      const mayMerge = ir.and(cell(glued, next), needs.keepsOldest ? ir.not(isOldest) : ir.constant(1), ...areAlike);
+      out.if(
+        ir.and(isOldest, this.allHave(seen, cell(older, key))),
+        () => pick(index, next),
+        () => out.if(mayMerge, () => this.merge(out, index, seen, () => pick(next, next))),
+      );
+    };
+    out.if(
+      ir.binary("!=", key, messages.keyAt(next)),
+      whenNewest,
+      () => messages.glued && whenFollowed(messages.glued),
+    );
   }
 
   /** The later message's own block does not count, since it goes with it. */
-  private merge(out: Code, index: Expression, laterBlock: Expression, differing: ir.Variable, pick: () => void): void {
+  private merge(out: Code, index: Expression, laterBlock: Expression, pick: () => void): void {
     const { views, messages } = this;
-    out.assign(differing.local, views.none);
-    views.forEachRow(out, (row) => {
-      const isOther = ir.or(
-        less(row, laterBlock),
-        ir.not(less(row, ir.plus(laterBlock, views.dimensions.block.length))),
+    const bit = out.let("bit", views.message(index));
+    const differs = (row: Expression): Expression =>
+      ir.and(
+        both(ir.binary("^", views.get(row), ir.binary(">>", views.get(row), ir.constant(1))), bit),
+        ir.or(less(row, laterBlock), ir.not(less(row, ir.plus(laterBlock, views.dimensions.block.length)))),
       );
-      const changes = ir.binary("^", views.get(row), ir.binary(">>", views.get(row), ir.constant(1)));
-      out.if(isOther, () => out.assign(differing.local, either(differing, changes)));
-    });
-    out.if(ir.not(both(differing, views.message(index))), () => {
+    out.if(views.noRow(out, differs), () => {
       const end = out.count(
         index,
         views.messages,

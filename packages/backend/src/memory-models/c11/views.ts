@@ -143,6 +143,15 @@ export class Views {
     out.count(0, this.blockOf(this.messages), visit, "row");
   }
 
+  /** Whether no row passes the test. */
+  noRow(out: Code, test: (row: Expression) => Expression): Expression {
+    const end = this.blockOf(this.messages);
+    return ir.equals(
+      out.count(0, end, (row, leaveIf) => leaveIf(test(row)), "row"),
+      end,
+    );
+  }
+
   /** Whatever one of the holders `from` knows, the holders `to` learn. */
   pass(out: Code, from: Expression, to: Expression): void {
     if (ir.isConstant(from, 0n) || ir.isConstant(to, 0n)) return;
@@ -180,6 +189,7 @@ export class Views {
       parameters,
       (to) => void body(to, given as Record<string, Expression>),
     );
+    if (callee.kind === "procedure") this.context.helpers.subroutines.add(callee.procedure);
     out.place({ kind: "call", callee, arguments: entries.map(([, value]) => value) });
   }
 }

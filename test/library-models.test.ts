@@ -39,7 +39,9 @@ describe("a driver", () => {
   ] as const;
 
   test.each(QUEUES)("runs on %s", async (_, text, define, verdict) => {
-    expect(await verdictOf(await driven("queue", text, "driver.pml", [...define]))).toMatchObject({ verdict });
+    const result = await verdictOf(await driven("queue", text, "driver.pml", [...define]));
+    expect(result).toMatchObject({ verdict });
+    expect(library.formatReport(result)).not.toContain("(by ");
   });
 
   test.skipIf(!has("spin", "gcc")).each(QUEUES.slice(0, 1))("runs in SPIN on %s", async (_, text, __, verdict) => {
@@ -79,6 +81,15 @@ describe("a driver", () => {
     const box = await driven("table", TABLE, "table-driver.pml");
     expect(box.read("table.pml").match(/^inline pthread_cond_\w+/gm)).toHaveLength(2);
     expect((await box.run("spin -search -O0 driver.pml")).stdout).toContain("errors: 0");
+  });
+
+  test("has an allocation as one step, and is told nothing that the trace does not show", async () => {
+    const result = await verdictOf(await driven("queue", UNLOCKED, "driver.pml"));
+    expect(result.violation.trace.slice(0, 2)).toMatchObject([
+      { statement: "queue_new(q)" },
+      { statement: "int_new(out)" },
+    ]);
+    expect(library.formatReport(result)).not.toContain("Before any thread has read");
   });
 
   test("has its counterexample told in C, unless the C has changed", async () => {

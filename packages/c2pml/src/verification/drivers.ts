@@ -96,7 +96,16 @@ export function retold(
   found.steps.forEach((step, index) => {
     const [position, last] = [inC(step.position, "statement"), steps.at(-1)];
     if (index === found.cycleStart) cycleStart = steps.length;
-    if (position === step.position) return void steps.push(step);
+    if (position === step.position) {
+      // An inline of the library, such as an allocator, is one step of the driver that calls it.
+      const { span, inlinedAt } = position;
+      const isInline = inlinedAt && span.file.path === model.path && inlinedAt.file.path !== model.path;
+      const isSame = isInline && last?.process.pid === step.process.pid && last.position.span === inlinedAt;
+      if (isSame && index !== found.cycleStart)
+        steps[steps.length - 1] = { ...last, writes: [...last.writes, ...step.writes] };
+      else steps.push(isInline ? { ...step, position: { span: inlinedAt } } : step);
+      return;
+    }
     const goesOn =
       last?.process.pid === step.process.pid && last.position.span === position.span && index !== found.cycleStart;
     if (goesOn && !last.printed && !last.started)

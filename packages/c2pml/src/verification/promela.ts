@@ -47,13 +47,14 @@ function isLibraryModel({ text }: SourceFile): boolean {
 
 /** The head comment of a library model says if it is one of many. */
 function layoutWarnings(file: SourceFile): Warning[] {
-  if (!isLibraryModel(file) || !file.text.includes("this model has only one layout of memory")) return [];
+  if (!file.text.includes("this model has only one layout of memory")) return [];
   const message = `the bits of an address decide what happens in ${file.path}, and only one layout of memory was searched`;
   return [{ kind: "one-layout", message }];
 }
 
 export function planPromela(input: Input, options: CheckOptions): Plan {
   const model = readModel(input, options);
+  const libraries = [...new Set([...input.files, ...input.read.values()])].filter(isLibraryModel);
   const goal = (title: string, wanted: Property, property?: string): Goal => ({
     title,
     property,
@@ -62,7 +63,7 @@ export function planPromela(input: Input, options: CheckOptions): Plan {
       const stats = result.statistics;
       if (result.verdict === "inconclusive") return { verdict: "inconclusive", doubt: searcher.explain(result), stats };
       if (result.verdict === "violated") {
-        const library = [...input.read.values()].find((file) => file !== input.files[0] && isLibraryModel(file));
+        const library = libraries.find((file) => file !== input.files[0]);
         const drivers = library && (await import("./drivers.ts"));
         const told = searcher.limits.hold(() =>
           drivers?.retold(result.counterexample, library!, input.files[0], options),
@@ -78,7 +79,10 @@ export function planPromela(input: Input, options: CheckOptions): Plan {
         return { verdict: "violated", violation: { ...violation, trace }, scene: { model: library!.text }, stats };
       }
       const vacuous = result.vacuous.map((side) => printFormula(side));
-      const unreached = searcher.limits.hold(() => unreachedFromSearch(result));
+      // Each call of a library is a process, and that one call skips a check says nothing.
+      const unreached = searcher.limits
+        .hold(() => unreachedFromSearch(result))
+        .filter(({ file, thread }) => !thread || !libraries.some(({ path }) => path === file));
       return { verdict: "verified", unreached, vacuous, stats };
     },
   });
@@ -100,5 +104,5 @@ export function planPromela(input: Input, options: CheckOptions): Plan {
   if (ltl !== undefined) checksOff.push("deadlock");
   if (noClaims && claims.length > 0) checksOff.push("claims");
   if (!livelock) checksOff.push("livelock");
-  return { goals, checksOff, warnings: [...new Set([...input.files, ...input.read.values()])].flatMap(layoutWarnings) };
+  return { goals, checksOff, warnings: libraries.flatMap(layoutWarnings) };
 }

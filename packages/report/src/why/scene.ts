@@ -29,7 +29,10 @@ export class Scene {
     const { trace, waiting } = violation;
     this.touches = touchesOf(trace);
     this.end = { step: trace.length - 1, thread: trace[trace.length - 1].thread };
-    this.showsReads = trace.some(({ modelLines }) => modelLines);
+    // Under a driver in Promela only some steps stand in C, and none shows what it reads.
+    this.showsReads =
+      trace.some(({ effects }) => effects.some(({ kind }) => kind === "read" || kind === "stale")) ||
+      (trace.length > 0 && trace.every(({ modelLines }) => modelLines));
     this.nameOf = accessNames(trace);
     this.placeOf = shortPlaces([...trace, ...waiting]);
   }

@@ -16,10 +16,17 @@ export function builtin(name: string, most: number): Expression {
   return ir.variable({ name, type: ir.INT, temporary: false, builtin: true, range: between(0, most) });
 }
 
+const ADDRESSES = `
+/*
+ * A pointer that may lead to a member, a variable or several types is an address: BASE + slot * 65536 + offset in bytes.
+ * So p >> 24 tells the type or variable, (p >> 16) & 255 the slot, and p & 65535 the offset (p & 16777215 in a variable).
+ */`;
+
 export class Macros {
   readonly sizes: Size[] = [];
   /** The rest of each `#define`. */
   readonly definitions: string[] = [];
+  hasAddresses = false;
   private readonly taken = new Set<string>();
 
   /** The name in capitals, made unlike the others. */
@@ -41,6 +48,7 @@ export class Macros {
     return [
       ...sizes.flatMap(({ name, value }) => [`#ifndef ${name}`, `#define ${name} ${value}`, "#endif"]),
       ...(excess ? [`#if ${excess}`, "#error a size is larger than the model can count", "#endif"] : []),
+      ...(this.hasAddresses ? [ADDRESSES] : []),
       ...definitions.map((definition) => `#define ${definition}`),
     ];
   }

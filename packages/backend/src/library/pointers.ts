@@ -56,6 +56,7 @@ export class Pointers {
       if (elements ? elements.length.value > elements.length.most : ir.sizeOf(heap.type) > room)
         fail(heap.span, `a library model cannot hold a pointer into an object of more than ${room} bytes`);
       const [name, number] = [macros.name(heap.name, "base"), this.bases.size + 1];
+      macros.hasAddresses = true;
       macros.definitions.push(`${name} (${number} << ${HEAP_BITS})`);
       return { name, value: number << HEAP_BITS };
     });

@@ -2,7 +2,13 @@
 
 import { claimNames, type Property } from "@c2pml/checker";
 import { parseFormula, parsePromela, printFormula, type Model } from "@c2pml/promela";
-import { unreachedFromSearch, violationFromCounterexample, type Check, type Warning } from "@c2pml/report";
+import {
+  unreachedFromSearch,
+  violationFromCounterexample,
+  type Check,
+  type Unreached,
+  type Warning,
+} from "@c2pml/report";
 import { fail, failInFile, type SourceFile } from "@c2pml/source";
 import type { Input } from "../input/input.ts";
 import type { CheckOptions } from "../options.ts";
@@ -52,6 +58,14 @@ function layoutWarnings(file: SourceFile): Warning[] {
   return [{ kind: "one-layout", message }];
 }
 
+/** Each call of a library is a process, so that one of them skips a line says nothing. Nor do the inlines, which are not C. */
+function isTelling(libraries: readonly SourceFile[]): (place: Unreached) => boolean {
+  const starts = new Map(
+    libraries.map(({ path, text }) => [path, text.split("\n").findIndex((line) => line.startsWith("proctype "))]),
+  );
+  return ({ file, line, thread }) => !starts.has(file) || (!thread && line > starts.get(file)!);
+}
+
 export function planPromela(input: Input, options: CheckOptions): Plan {
   const model = readModel(input, options);
   const libraries = [...new Set([...input.files, ...input.read.values()])].filter(isLibraryModel);
@@ -79,10 +93,7 @@ export function planPromela(input: Input, options: CheckOptions): Plan {
         return { verdict: "violated", violation: { ...violation, trace }, scene: { model: library!.text }, stats };
       }
       const vacuous = result.vacuous.map((side) => printFormula(side));
-      // Each call of a library is a process, and that one call skips a check says nothing.
-      const unreached = searcher.limits
-        .hold(() => unreachedFromSearch(result))
-        .filter(({ file, thread }) => !thread || !libraries.some(({ path }) => path === file));
+      const unreached = searcher.limits.hold(() => unreachedFromSearch(result)).filter(isTelling(libraries));
       return { verdict: "verified", unreached, vacuous, stats };
     },
   });

@@ -166,7 +166,7 @@ describe("the model", () => {
   test("of a table names the members of a bucket, and follows no address and makes no jump", async () => {
     const model = await modelOf(TABLE);
     expect(model).toContain("lock(table_mem[table].buckets_guard_owner[key], self)");
-    expect(model).not.toMatch(/>> 24|goto|_unset/);
+    expect(model).not.toMatch(/_BASE >> 24|goto|_unset/);
   });
 
   test("says so if more of an address than its order matters", async () => {

@@ -73,6 +73,17 @@ describe("for a violation", () => {
     expect(changes).toEqual(["5: relaxed to release", "12: relaxed to acquire"]);
   });
 
+  test("it is found in a macro's default after an #include, and in a field of a global", async () => {
+    const { changes } = await suggested(
+      program(
+        "#ifndef PUT\n#define PUT memory_order_relaxed\n#endif\nstruct { int put, get; } by = { PUT,\nmemory_order_relaxed };\nint data; atomic_int flag;",
+        "data = 1; atomic_store_explicit(&flag, 1, by.put);",
+        "if (atomic_load_explicit(&flag, by.get)) assert(data);",
+      ),
+    );
+    expect(changes).toEqual(["5: relaxed to release", "8: relaxed to acquire"]);
+  });
+
   test("the patch applies, also to a header, and an order from the command line is named as that", async () => {
     const box = new Sandbox({
       "orders.h": "#define OBSERVE memory_order_relaxed\n",

@@ -23,8 +23,20 @@ export function orderMark(operation: OrderedOperation, value: Expression, site: 
   return { kind: "print", stream: "stderr", pieces: [MARK + operation, { value, format: "%d" }], site };
 }
 
-/** A procedure stands for its result. */
-type Holder = Local | Global | Procedure | "memory";
+/** A procedure stands for its result, and a global for what is stored in it at an offset that is not known. */
+type Holder = Local | Global | Part | Procedure | "memory";
+
+/** What a global has at one offset, or at any. */
+interface Part {
+  readonly offset?: bigint;
+}
+
+function offsetOf(address: Expression): bigint | undefined {
+  if (address.kind === "global") return 0n;
+  if (address.kind !== "offset" || address.index.kind !== "constant") return undefined;
+  const base = offsetOf(address.base);
+  return base === undefined ? undefined : base + address.index.value * BigInt(address.scale);
+}
 
 function partsOf(expressions: readonly Expression[]): Expression[] {
   const parts: Expression[] = [];
@@ -56,17 +68,33 @@ export function orderUses(program: Program): OrderUse[] {
     partsOf([value]).flatMap<Holder | bigint>((part) =>
       part.kind === "constant" ? part.value : part.kind === "variable" ? part.local : [],
     );
-  const placeAt = (address: Expression): Holder =>
-    partsOf([address]).find((part) => part.kind === "global")?.global ?? "memory";
+  const parts = new Map<Global, Map<bigint | undefined, Part>>();
+  const partOf = (global: Global, offset?: bigint): Part =>
+    ir.remembered(
+      ir.remembered(parts, global, () => new Map()),
+      offset,
+      () => {
+        const part = { offset };
+        flows(part, [global]);
+        if (offset !== undefined) flows(partOf(global), [part]);
+        return part;
+      },
+    );
+  const placeAt = (address: Expression, isStore: boolean): Holder => {
+    const [global, offset] = [partsOf([address]).find((part) => part.kind === "global")?.global, offsetOf(address)];
+    return !global ? "memory" : isStore && offset === undefined ? global : partOf(global, offset);
+  };
 
-  flows("memory", globals);
-  for (const global of globals) for (const { value } of global.initial) flows(global, within(value));
+  for (const global of globals) {
+    flows("memory", [partOf(global)]);
+    for (const { offset, value } of global.initial) flows(partOf(global, BigInt(offset)), within(value));
+  }
   const marks: [site: Site, operation: OrderedOperation, value: Expression][] = [];
   for (const procedure of procedures)
     ir.forEachStatement(procedure.body, (statement) => {
       if (statement.kind === "assign") flows(statement.target, within(statement.value));
-      if (statement.kind === "load") flows(statement.target, [placeAt(statement.address)]);
-      if (statement.kind === "store") flows(placeAt(statement.address), within(statement.value));
+      if (statement.kind === "load") flows(statement.target, [placeAt(statement.address, false)]);
+      if (statement.kind === "store") flows(placeAt(statement.address, true), within(statement.value));
       if (statement.kind === "return" && statement.value) flows(procedure, within(statement.value));
       if (statement.kind === "call" || statement.kind === "spawn")
         for (const callee of statement.callee.kind === "procedure" ? [statement.callee.procedure] : procedures) {

@@ -45,8 +45,12 @@ const IMPLICIT_CALL =
   /\batomic_(?:load|store|exchange|fetch_(?:add|sub|and|or|xor)|compare_exchange_(?:weak|strong)|flag_(?:test_and_set|clear))(?=\s*\()/g;
 
 export function writtenSpots(file: SourceFile): Spot[] {
-  const blank = (text: string): string => text.replace(/[^\n]/g, " ");
-  const code = file.text.replace(NO_CODE, blank).replace(ABOUT_NAMES, blank);
+  const filled =
+    (filler: string) =>
+    (text: string): string =>
+      text.replace(/[^\n]/g, filler);
+  // What comes before a directive, such as the `>` of an `#include`, does not stand next to what follows it.
+  const code = file.text.replace(NO_CODE, filled(" ")).replace(ABOUT_NAMES, filled(";"));
   const names = [...code.matchAll(NAME)].flatMap(({ 0: name, 1: prefix, 2: order, index: start }): Spot[] => {
     const end = start + name.length;
     const spot: Spot = {

@@ -53,9 +53,12 @@ export async function suggestOrders(
   }
 
   const best = descent?.best;
+  const hopeless = editor?.fixed.length
+    ? "no change of the orders that can be edited mends this"
+    : "no change of orders mends this: it is violated with seq_cst everywhere";
   const messages = [
     ...(doubt === undefined ? [] : [`${best ? "weaker orders may do" : "no orders are suggested"}: ${doubt}`]),
-    ...(best || doubt !== undefined ? [] : ["no change of orders mends this: it is violated with seq_cst everywhere"]),
+    ...(best || doubt !== undefined ? [] : [hopeless]),
     ...(editor?.fixed.length
       ? [`the orders at ${placesOf(editor.fixed)} are left as they are; write them out by name`]
       : []),

@@ -86,6 +86,11 @@ export function gatherFacts(program: Program): Facts {
   };
 }
 
+/** How many processes there are if each proctype that is run is run once. */
+export function namedProcesses({ program, spawned }: Facts): number {
+  return program.active.length + spawned.size;
+}
+
 export function isUnconditional(action: Action): boolean {
   if (action.kind === "condition") return action.value.kind === "constant" && action.value.value !== 0;
   return action.kind !== "send" && action.kind !== "receive" && action.kind !== "exit" && action.kind !== "else";

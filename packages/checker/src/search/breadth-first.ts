@@ -5,6 +5,7 @@
  */
 
 import type { Model } from "@c2pml/promela";
+import { namedProcesses } from "../analysis/facts.ts";
 import { Cutoff } from "../limits/cutoff.ts";
 import { hasFewAddresses } from "../limits/system.ts";
 import type { Run } from "../trace/run.ts";
@@ -29,8 +30,11 @@ const MIN_SHARED_LEVEL = 512;
 const FIRST_PROBE_BYTES = 2 << 20;
 
 const SHORT_PROBES = 6;
+const PROBED_STEPS = 8;
 const MIN_LONG_PROBE_STATES = 20_000;
 const PATIENCE_BYTES = 4 << 20;
+/** A level that has made the store so many times larger is not waited for. */
+const SWOLLEN = 4;
 
 export class BreadthFirst {
   private readonly board = sharedWords(Board.size);
@@ -78,9 +82,16 @@ export class BreadthFirst {
       board[Board.end] = store.count;
       board[Board.reduces] = +this.trial.isOn(budget.states, this.reduced);
       const shared = store.count - start >= MIN_SHARED_LEVEL;
-      while (!this.round(shared)) if (budget.isDue()) yield* this.takeTurn();
+      const [states, bytes] = [budget.states, store.bytes];
+      while (!this.round(shared)) {
+        if (budget.isDue()) yield* this.takeTurn();
+        // With many processes, one level can be larger than memory.
+        if (store.bytes < SWOLLEN * bytes) continue;
+        if (!this.probed && store.bytes >= this.nextProbe) yield* this.probe(states);
+        if (this.probed && store.bytes >= this.probed.patience) return this.probed.run;
+      }
       if (board[Board.failed]) return this.runTo(board[Board.failed] - 1);
-      if (!this.probed && store.bytes >= this.nextProbe) yield* this.probe();
+      if (!this.probed && store.bytes >= this.nextProbe) yield* this.probe(budget.states);
       if (this.probed && store.bytes >= this.probed.patience) return this.probed.run;
       if (budget.isDue()) yield* this.takeTurn();
     }
@@ -135,12 +146,13 @@ export class BreadthFirst {
   }
 
   /** A probe of the runs with few preemptions, several in random orders and, except the first time, one in SPIN's. */
-  private *probe(): Turns<void> {
+  private *probe(searched: number): Turns<void> {
     const { budget, space, store, nextProbe } = this;
-    const share = Math.min(budget.states / 16, 30_000 + budget.states / 128);
+    const share = Math.min(searched / 16, 30_000 + searched / 128);
     const probes: { states: number; seed?: number }[] = [];
-    for (let count = 0; count < SHORT_PROBES; count++)
-      probes.push({ states: share / SHORT_PROBES, seed: nextProbe + count });
+    // To get to the end of one run, a probe passes a state for each process at each step of each process.
+    const states = Math.max(share / SHORT_PROBES, PROBED_STEPS * namedProcesses(space.plan) ** 2);
+    for (let count = 0; count < SHORT_PROBES; count++) probes.push({ states, seed: nextProbe + count });
     if (nextProbe > FIRST_PROBE_BYTES) probes.push({ states: Math.max(share, MIN_LONG_PROBE_STATES) });
     this.nextProbe *= 4;
     const bytes = Math.min(budget.bytes - store.bytes, budget.bytes / 16);

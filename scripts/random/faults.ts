@@ -10,7 +10,7 @@ export interface Fault {
   readonly right: string;
   readonly wrong: string;
   /** What should catch it, if not the programs that are aimed at the reduction. */
-  readonly tests?: "harnesses" | "models";
+  readonly tests?: "harnesses" | "models" | "workers";
 }
 
 type Table = Record<string, readonly (readonly [what: string, right: string, wrong: string])[]>;
@@ -154,13 +154,9 @@ const IN_MODELS: Table = {
     ],
   ],
   "partial-order": [
-    ["a read does not conflict with a later write", "| (step.reads[word] & writes[word])", ""],
+    ["a read does not conflict with a later write", "| (step.reads[word] & changed)", ""],
     ["an index is taken not to change", "if (changed.has(place.variable)) return undefined;", ""],
-    [
-      "what the claim reads is not visible",
-      "if (this.conflicts(step, awaitedHeads, awaitedTails, this.observed)) return false;",
-      "",
-    ],
+    ["what the claim reads is not visible", "|| this.conflicts(step, this.observed)) return false;", ") return false;"],
   ],
   antichains: [
     [
@@ -184,9 +180,50 @@ const IN_MODELS: Table = {
   ],
 };
 
+const IN_WORKERS: Table = {
+  "process-groups": [
+    [
+      "a blocked process waits for nobody",
+      "const pid = members[at];",
+      "const pid = members[at]; if (!moves[pid]) continue;",
+    ],
+    ["only the first statement of a step counts", "moves[pid] ? this.steps : this.guards", "this.guards"],
+  ],
+  counters: [
+    [
+      "subtracting a counter is adding to it",
+      '(value.operator === "+" ? addendIn(value.right, target) : undefined)',
+      "addendIn(value.right, target)",
+    ],
+    ["indices that are not known are the same", ' && !key.includes("?")', ""],
+    [
+      "an addition commutes with a read",
+      "step.adds[word] & (reads[word] | writes[word])",
+      "step.adds[word] & writes[word]",
+    ],
+  ],
+  "transient-cells": [
+    ["an atomic sequence never blocks", "return !target.inDStep && !neverBlocks(target.edges);", "return false;"],
+    ["a cell may start with any value", "startsClear(place) &&", ""],
+    ["a write with an index goes elsewhere", "!indexed.some((other) => mayBe(other, place))", "true"],
+  ],
+  "early-starts": [
+    [
+      "a process may look at its pid",
+      "return seesPid || ofProcesses.length > runs;",
+      "return ofProcesses.length > runs;",
+    ],
+  ],
+};
+
 const listed = (table: Table, tests?: Fault["tests"]): Fault[] =>
   Object.entries(table).flatMap(([reduction, rows]) =>
     rows.map(([what, right, wrong]) => ({ reduction, what, right, wrong, tests })),
   );
 
-export const FAULTS = [...listed(IN_PROGRAMS), ...listed(IN_HARNESSES, "harnesses"), ...listed(IN_MODELS, "models")];
+export const FAULTS = [
+  ...listed(IN_PROGRAMS),
+  ...listed(IN_HARNESSES, "harnesses"),
+  ...listed(IN_MODELS, "models"),
+  ...listed(IN_WORKERS, "workers"),
+];

@@ -46,13 +46,15 @@ function planted({ right, wrong }: Fault): { path: string; text: string; origina
 function testsFor({ reduction, tests }: Fault): string[] {
   if (tests === "harnesses") return ["test/random/mutants.test.ts"];
   if (tests === "models") return ["packages/checker/test/reductions.test.ts", "-t", "reductions model \\d"];
+  if (tests === "workers") return ["packages/checker/test/reductions.test.ts", "-t", "with workers"];
   return ["test/random/reductions.test.ts", "-t", `at ${reduction}:`];
 }
 
 function firstFailure(copy: string, fault: Fault): string | undefined {
   const env = { ...process.env, OUT: join(copy, "dist") };
   // The checker's tests run its source.
-  if (fault.tests !== "models") execFileSync(process.execPath, ["scripts/bundle.js"], { cwd: copy, env });
+  if (fault.tests !== "models" && fault.tests !== "workers")
+    execFileSync(process.execPath, ["scripts/bundle.js"], { cwd: copy, env });
   const cached = ["--experimental.fsModuleCache", `--experimental.fsModuleCachePath=${join(copy, "cache")}`];
   return runTests(copy, [...testsFor(fault), ...cached, "--bail=1"]).find(({ failure }) => failure)?.title;
 }

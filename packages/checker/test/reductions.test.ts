@@ -6,6 +6,10 @@ import { independentCase } from "./support/independent.ts";
 import { nearMiss } from "./support/near-misses.ts";
 import { check, claim } from "./support/promela.ts";
 import { modelWithSet } from "./support/sets.ts";
+import { SLIP_COUNT, workersCase } from "./support/workers.ts";
+
+/** These do nothing without `partial-order`. */
+const REFINEMENTS = ["process-groups", "counters", "transient-cells", "early-starts"];
 
 const only = (name: string) => REDUCTIONS.filter((other) => other !== name);
 
@@ -19,13 +23,14 @@ function summary(result: SearchResult) {
 describe("the same verdict, reachable code and final states, whatever the reductions", () => {
   /** For each reduction, the verified models on which it was tried alone, and whether it saved states. */
   const tried = new Map<string, boolean[]>([...REDUCTIONS, "every"].map((name) => [name, []]));
+  const alone = [...tried].filter(([name]) => !REFINEMENTS.includes(name));
   const verdicts = new Set<string>();
 
   async function compare({ text, options }: ReturnType<typeof independentCase>): Promise<void> {
     const full = await check(text, { ...options, without: "all" });
     if (full.verdict === "inconclusive") return;
     verdicts.add(`${options.property?.kind ?? "safety"} ${full.verdict}`);
-    for (const [name, savings] of tried) {
+    for (const [name, savings] of alone) {
       const reduced = await check(text, { ...options, without: name === "every" ? [] : only(name) });
       expect(summary(reduced), `with ${name}:\n${text}`).toEqual(summary(full));
       if (full.verdict === "verified") savings.push(reduced.statistics.states < full.statistics.states);
@@ -36,6 +41,18 @@ describe("the same verdict, reachable code and final states, whatever the reduct
   test.each(misses)("model %i of the near misses: %s", (seed) => compare(nearMiss(seed)));
   test.each(seeds(70))("model %i", (seed) => compare(independentCase(seed)));
   test.each(seeds(12))("model %i with a set", (seed) => compare(modelWithSet(seed)));
+
+  test.each(seeds(SLIP_COUNT + 12))("model %i with workers", async (seed) => {
+    const { text, options } = workersCase(seed);
+    const full = await check(text, { ...options, without: "all" });
+    const reduced = await check(text, options);
+    expect(summary(reduced), text).toEqual(summary(full));
+    for (const name of seed > SLIP_COUNT ? REFINEMENTS : []) {
+      const others = await check(text, { ...options, without: [name] });
+      expect(summary(others), `without ${name}:\n${text}`).toEqual(summary(full));
+      if (full.verdict === "verified") tried.get(name)!.push(reduced.statistics.states < others.statistics.states);
+    }
+  });
 
   test.runIf(areUsualSeeds)("every reduction has fired", async ({ annotate }) => {
     await expectFirings(tried, annotate);
@@ -51,6 +68,14 @@ describe("partial-order reduction", () => {
       `byte a[4]; active [4] proctype P() { a[${index}]++; a[${index}]++; assert(a[${index}]) }`;
     expect(await states(model("_pid"))).toBe(17);
     expect(await states(model("0"))).toBeGreaterThan(200);
+  });
+
+  test("takes one path through workers that add to a total under a lock", async () => {
+    const each = (line: (at: number) => string) => Array.from({ length: 30 }, (_, at) => line(at)).join("\n");
+    const text = `byte lock, done[30]; int total;
+      ${each((at) => `proctype W${at}() { atomic { lock == 0 -> lock = 1; total = total + ${at}; lock = 0 }; done[${at}] = 1 }`)}
+      init { ${each((at) => `run W${at}();`)} ${each((at) => `done[${at}];`)} assert(total == 435) }`;
+    expect(await check(text, { maxStates: 200 })).toMatchObject({ verdict: "verified" });
   });
 
   test("lets a send pass a receive on the same channel", async () => {

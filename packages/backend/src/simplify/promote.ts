@@ -41,7 +41,7 @@ export const PROMOTION: Reduction = {
   defines: "steps",
 };
 
-const MOST_PARTS = 64;
+const MOST_PARTS = 128;
 
 interface Candidate {
   readonly allocation: Allocate;

@@ -8,7 +8,7 @@
  * makes its calls is there to keep the model short, and is written out only where it would cost states.
  */
 
-import { allStatements, copyBody, rewrite, type Loop, type Procedure, type Statement } from "@c2pml/ir";
+import { allStatements, calleeOf, copyBody, rewrite, type Loop, type Procedure, type Statement } from "@c2pml/ir";
 import { dropUnused } from "../analysis/calls.ts";
 import { countedLoops } from "../analysis/loops.ts";
 import { FIXED_SLOTS, MOST_COUNTED } from "../layout/pools.ts";
@@ -35,9 +35,11 @@ export const unroll: Pass = {
   },
 };
 
-const MOST_THREADS = 16;
+const MOST_TRIPS = 16;
+const MOST_THREADS = 118;
 const MOST_BLOCKS = 8;
 const MOST_STATEMENTS = 3000;
+const MOST_FOR_CROWD = 20_000;
 
 /** Propagation then decides the tests, and the loop that is left after the copies cannot be reached. */
 function unrollLoops({ body }: Procedure, allocations: boolean): boolean {
@@ -48,7 +50,7 @@ function unrollLoops({ body }: Procedure, allocations: boolean): boolean {
     const trips = counted.get(statement) ?? Infinity;
     const isWanted =
       statement.rounds === undefined
-        ? gainsFromCopies(statement, trips, allocations)
+        ? gainsFromCopies(statement, trips, allocations) || handlesCrowd(statement, trips)
         : needsCopies(statement, allocations);
     if (!isWanted) return undefined;
     changed = true;
@@ -60,11 +62,20 @@ function unrollLoops({ body }: Procedure, allocations: boolean): boolean {
 const managesThreads = ({ kind }: Statement): boolean => kind === "spawn" || kind === "join";
 
 function gainsFromCopies({ body }: Loop, trips: number, allocations: boolean): boolean {
-  const inside = trips <= MOST_THREADS ? allStatements(body) : [];
+  const inside = trips <= MOST_TRIPS ? allStatements(body) : [];
   const gains = (part: Statement): boolean =>
     managesThreads(part) ||
     (allocations && part.kind === "allocate" && part.storage === "heap" && trips <= MOST_BLOCKS);
   return inside.some(gains) && inside.length * trips <= MOST_STATEMENTS;
+}
+
+/** A longer loop is written out if its threads all live at once, and a copy of the code for each is not too much. */
+function handlesCrowd({ body }: Loop, trips: number): boolean {
+  const inside = trips <= MOST_THREADS ? allStatements(body) : [];
+  const started = inside.flatMap((part) => (part.kind === "spawn" ? calleeOf(part)! : []));
+  const waits = inside.some(({ kind }) => kind === "join" || kind === "await" || kind === "call");
+  const size = started.reduce((sum, root) => sum + allStatements(root.body).length, inside.length);
+  return inside.some(managesThreads) && !(started.length > 0 && waits) && size * trips <= MOST_FOR_CROWD;
 }
 
 /**

@@ -8,9 +8,13 @@ import type { Edge, Instruction, Node, Place, Proctype, Value, Variable } from "
 import type { Effects } from "./effects.ts";
 import { arrivalMatters, isObserved, offersRendezvous } from "./merge.ts";
 import type { Plan } from "./plan.ts";
+import { startsCommute } from "./starts.ts";
+import { cellKey, transientCells } from "./transient.ts";
 
 export type Access =
   | { readonly kind: "read" | "write"; readonly place: Place }
+  /** `x = x + n`. Two of these commute, since arithmetic wraps. */
+  | { readonly kind: "add"; readonly place: Place }
   /**
    * `send` and `receive` only wait while they are not possible, and touch one end of the channel. Any other use
    * depends on both ends: `inspect` only looks, and `modify` may change the contents.
@@ -18,7 +22,8 @@ export type Access =
   | { readonly kind: "send" | "receive" | "inspect" | "modify"; readonly channel: Value }
   /** A write to a local, after which an index that uses it is no longer known. */
   | { readonly kind: "local"; readonly variable: Variable }
-  | { readonly kind: "run"; readonly proctype: Proctype }
+  /** A `start` is a `run` that commutes with the ends of processes. */
+  | { readonly kind: "run" | "start"; readonly proctype: Proctype }
   /** `census` depends on which processes exist, `exit` changes that, and `visible` is never to be taken early. */
   | { readonly kind: "census" | "exit" | "visible" };
 
@@ -40,10 +45,14 @@ export class Accesses {
   /** What the claim and the watches depend on, at all times. */
   readonly observed: bigint;
   private readonly arrivals: boolean;
+  private readonly transient?: ReadonlySet<string>;
+  private readonly startsCommute: boolean;
 
   constructor(private readonly plan: Plan) {
     const { nodes, claim } = plan.program;
     this.arrivals = arrivalMatters(plan, false);
+    if (plan.reductions.has("transient-cells")) this.transient = transientCells(plan);
+    this.startsCommute = plan.reductions.has("early-starts") && startsCommute(plan);
     const midway = new Set(
       nodes.flatMap(({ edges }) => edges.filter(({ atomic }) => atomic).map(({ target }) => target)),
     );
@@ -76,13 +85,15 @@ export class Accesses {
     return this.list.filter((_, index) => digits[digits.length - 1 - index] === "1");
   }
 
+  /** What the initial values of a new process's variables read. */
+  ofBirth(proctype: Proctype): bigint {
+    const initializers = this.plan.initializers.get(proctype) ?? [];
+    return initializers.reduce((set, effects) => set | this.ofEffects(effects), 0n);
+  }
+
   /** All that a process which has not been started yet may do. */
   ofLifetime(proctype: Proctype): bigint {
-    const initializers = this.plan.initializers.get(proctype) ?? [];
-    return initializers.reduce(
-      (set, effects) => set | this.ofEffects(effects),
-      this.outlooks[proctype.start!.id].future,
-    );
+    return this.ofBirth(proctype) | this.outlooks[proctype.start!.id].future;
   }
 
   private bit(access: Access): bigint {
@@ -100,8 +111,7 @@ export class Accesses {
     const provided = plan.provided.get(proctype);
     let set = provided ? this.ofEffects(provided) : 0n;
     for (const edge of edges) {
-      set |=
-        this.ofEffects(plan.effects[edge.instruction.id]) | this.ofAction(edge, onlyWaits && !proctype.deterministic);
+      set |= this.ofInstruction(edge.instruction) | this.ofAction(edge, onlyWaits && !proctype.deterministic);
       if (isObserved(node, edge) || (this.arrivals && offersRendezvous(edge.target, plan))) set |= this.bit(VISIBLE);
     }
     return set;
@@ -123,21 +133,41 @@ export class Accesses {
     return this.plan.program.trace ? use | this.bit(VISIBLE) : use;
   }
 
+  private ofInstruction({ id, action }: Instruction): bigint {
+    const effects = this.plan.effects[id];
+    const isCandidate =
+      action.kind === "assign" && this.plan.reductions.has("counters") && this.isShared(action.target);
+    const counter = isCandidate ? addendIn(action.value, action.target) : undefined;
+    if (!counter) return this.ofEffects(effects);
+    const feeds = effects.feeds.toSpliced(effects.feeds.indexOf(counter), 1);
+    return this.bit({ kind: "add", place: counter }) | this.ofEffects({ ...effects, feeds, writes: [] });
+  }
+
+  private isShared(place: Place): boolean {
+    const { variable, indices } = place;
+    const { written, idle, halt, scratch } = this.plan;
+    if (variable.owner || !written.has(variable) || idle.has(variable) || variable === halt?.flag.variable)
+      return false;
+    return !this.transient || !(scratch.has(variable) || (indices.length === 0 && this.transient.has(cellKey(place))));
+  }
+
   private ofEffects({ reads, feeds, writes, queries }: Effects): bigint {
-    const { written, idle, remote, halt } = this.plan;
-    const isShared = ({ variable }: Place): boolean =>
-      !variable.owner && written.has(variable) && !idle.has(variable) && variable !== halt?.flag.variable;
+    const { remote, halt } = this.plan;
     let set = 0n;
-    for (const place of reads) if (isShared(place)) set |= this.bit({ kind: "read", place });
-    for (const place of feeds) if (isShared(place)) set |= this.bit({ kind: "read", place });
+    for (const place of reads) if (this.isShared(place)) set |= this.bit({ kind: "read", place });
+    for (const place of feeds) if (this.isShared(place)) set |= this.bit({ kind: "read", place });
     for (const place of writes) {
       const { variable } = place;
       if (variable.owner)
         set |= this.bit({ kind: "local", variable }) | (remote.has(variable) ? this.bit(VISIBLE) : 0n);
       else if (variable === halt?.flag.variable) set |= this.bit(VISIBLE);
-      else if (isShared(place)) set |= this.bit({ kind: "write", place });
+      else if (this.isShared(place)) set |= this.bit({ kind: "write", place });
     }
     for (const query of queries) {
+      if (query.kind === "run" && this.startsCommute) {
+        set |= this.bit({ kind: "start", proctype: query.proctype });
+        continue;
+      }
       if (query.kind === "channel" || query.kind === "poll")
         set |= this.bit({ kind: "inspect", channel: query.channel });
       // `timeout` is false in every state where any step can be taken early.
@@ -151,6 +181,16 @@ export class Accesses {
 
 const VISIBLE: Access = { kind: "visible" };
 const UNKNOWN: Value = { kind: "system", name: "_last" };
+
+/** The load of `target` to which the value adds, or from which it subtracts. */
+function addendIn(value: Value, target: Place): Place | undefined {
+  if (value.kind === "load") {
+    const key = placeKey(target);
+    return placeKey(value.place) === key && !key.includes("?") ? value.place : undefined;
+  }
+  if (value.kind !== "binary" || (value.operator !== "+" && value.operator !== "-")) return undefined;
+  return addendIn(value.left, target) ?? (value.operator === "+" ? addendIn(value.right, target) : undefined);
+}
 
 function awaitsTimeout({ action }: Instruction): boolean {
   const needs = (value: Value): boolean =>

@@ -13,10 +13,11 @@ export interface Effects {
   mayFail: boolean;
   /** Of a call: what it may read before it has written it, and what it is sure to write. */
   flow?: { readonly uses: readonly Place[]; readonly kills: readonly Place[] };
+  seesPid: boolean;
 }
 
 function none(): Effects {
-  return { reads: [], feeds: [], writes: [], queries: [], mayFail: false };
+  return { reads: [], feeds: [], writes: [], queries: [], mayFail: false, seesPid: false };
 }
 
 export function effectsOfValue(value: Value): Effects {
@@ -98,7 +99,8 @@ function visit(value: Value, effects: Effects, decides: boolean): void {
       visit(value.then, effects, decides);
       return visit(value.otherwise, effects, decides);
     case "system":
-      if (value.name !== "_pid") effects.queries.push(value);
+      if (value.name === "_pid") effects.seesPid = true;
+      else effects.queries.push(value);
       return;
     case "channel":
       visit(value.channel, effects, true);

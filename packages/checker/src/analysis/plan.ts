@@ -20,6 +20,10 @@ export const REDUCTIONS = [
   "dead-variables",
   "idle-variables",
   "partial-order",
+  "process-groups",
+  "counters",
+  "transient-cells",
+  "early-starts",
   "halted-states",
   "antichains",
 ] as const;

@@ -59,7 +59,7 @@ export function summarizeCalls(
       [...places.values()].filter(({ variable }) => !locals.get(callee)!.includes(variable)).map(whole);
     const written = outside(writes);
     const flow = { uses: outside(uses), kills: written.filter(({ variable }) => kills?.has(variable)) };
-    return { reads: outside(reads), feeds: [], writes: written, queries, mayFail: true, flow };
+    return { reads: outside(reads), feeds: [], writes: written, queries, mayFail: true, seesPid: false, flow };
   };
   instructions.forEach(complete);
   return locals;

@@ -15,6 +15,8 @@ const CELL_BITS = 32 * (WORDS - CELLS);
 export class Footprint {
   readonly reads = new Array<number>(WORDS).fill(0);
   readonly writes = new Array<number>(WORDS).fill(0);
+  /** The cells that are only added to. */
+  readonly adds = new Array<number>(WORDS).fill(0);
   /** The step must not be taken ahead of others, whatever they do. */
   visible = false;
   /** The channels that are used. `end` is the end that a simple send or receive waits on while it is blocked. */
@@ -24,6 +26,8 @@ export class Footprint {
 /** Where a process is, and what is known of it. */
 export interface Viewpoint {
   readonly pid?: number;
+  /** The accesses are those of one step, which does not include what a process that it starts will do. */
+  readonly isStep?: boolean;
   /** The value of a scalar local, if that can be relied on. */
   readonly valueOf: (place: Place) => number | undefined;
 }
@@ -47,17 +51,26 @@ export class Footprints {
         case "write":
           this.addCells(access.kind === "read" ? reads : writes, access.place, view);
           break;
+        case "add":
+          this.addCells(footprint.adds, access.place, view);
+          break;
         case "send":
         case "receive":
         case "inspect":
         case "modify":
           this.addChannel(footprint, access.kind, this.evaluate(access.channel, view));
           break;
-        case "run":
+        // A start may be taken before the exits of others, but nothing that changes the census may be taken before it.
+        case "start":
+        case "run": {
+          const isEarly = access.kind === "start" && view.isStep;
+          (isEarly ? reads : writes)[CELLS] |= 1 << CENSUS;
           if (started.has(access.proctype)) break;
           started.add(access.proctype);
-          this.add(footprint, this.accesses.members(this.accesses.ofLifetime(access.proctype)), NOTHING_KNOWN, started);
+          const set = isEarly ? this.accesses.ofBirth(access.proctype) : this.accesses.ofLifetime(access.proctype);
+          this.add(footprint, this.accesses.members(set), NOTHING_KNOWN, started);
           break;
+        }
         // Processes end in a fixed order, so an exit conflicts with a census and not with another exit.
         case "census":
         case "exit":

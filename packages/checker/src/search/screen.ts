@@ -54,14 +54,23 @@ export class Screen {
     );
   }
 
-  private describe(node: number): void {
-    const { own, later, future } = this.accesses.outlooks[node];
-    const [reads, writes] = this.summarize(future);
-    this.masks.set([...this.summarize(own | later), reads | VISIBLE, writes & ~VISIBLE], Mask.size * node);
+  /** Whether the step at one node is sure to conflict with the future of a process at the other. */
+  clashes(node: number, other: number): boolean {
+    const { masks } = this;
+    const [at, theirs] = [Mask.size * node, Mask.size * other];
+    const written = masks[theirs + Mask.futureWrites];
+    const touched = masks[theirs + Mask.futureReads] | written;
+    return ((masks[at + Mask.stepWrites] & touched) | (masks[at + Mask.stepReads] & written)) !== 0;
   }
 
-  private summarize(set: bigint): [reads: number, writes: number] {
-    const masks = { read: 0, write: 0 };
+  private describe(node: number): void {
+    const { own, later, future } = this.accesses.outlooks[node];
+    const [step, { read, write }] = [this.summarize(own | later), this.summarize(future)];
+    this.masks.set([step.read, step.write | step.add, read | VISIBLE, write & ~VISIBLE], Mask.size * node);
+  }
+
+  private summarize(set: bigint): Record<"read" | "write" | "add", number> {
+    const masks = { read: 0, write: 0, add: 0 };
     for (const access of this.accesses.members(set)) {
       if (access.kind === "visible") masks.write |= VISIBLE;
       if (!("place" in access) || access.place.indices.length > 0) continue;
@@ -69,6 +78,6 @@ export class Screen {
       if (!this.bits.has(cell) && this.bits.size < 31) this.bits.set(cell, 2 << this.bits.size);
       masks[access.kind] |= this.bits.get(cell) ?? 0;
     }
-    return [masks.read, masks.write];
+    return masks;
   }
 }

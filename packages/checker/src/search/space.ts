@@ -41,6 +41,9 @@ export class Space {
   /** Made when first needed. */
   private ample?: AmpleSets;
   private readonly reduces: boolean;
+  private readonly formsGroups: boolean;
+  /** For each process, whether it can move. */
+  private readonly moves = new Uint8Array(CLAIM_PID);
   private readonly choices = new Choices();
   private readonly afterClaim = new Batch();
   private readonly hasClaim: boolean;
@@ -86,6 +89,7 @@ export class Space {
       ? new SetCodec(this.machine, plan.explanations, registry, sets)
       : new Codec(this.machine, registry);
     this.reduces = plan.reductions.has("partial-order");
+    this.formsGroups = plan.reductions.has("process-groups");
     this.hasClaim = plan.program.claim !== undefined;
     this.hasTimeout = plan.uses.has("timeout");
     this.haltFlag = plan.halt ? this.machine.layout.addresses[plan.halt.flag.variable.id] : -1;
@@ -224,8 +228,10 @@ export class Space {
       this.run(this.only, 0);
       return true;
     }
-    if (reduce !== "none" && this.reduces && last > 0 && this.expandAmple(reduce)) return true;
-    for (let pid = last; pid >= 0; pid--) this.run(pid, 0);
+    const mayReduce = reduce !== "none" && this.reduces && last > 0;
+    if (mayReduce && this.expandAmple(reduce)) return true;
+    if (mayReduce && this.formsGroups) this.expandGroup(reduce);
+    else for (let pid = last; pid >= 0; pid--) this.run(pid, 0);
     if (successors.count === before && !this.halted && this.hasTimeout) {
       this.timeout = 1;
       for (let pid = last; pid >= 0; pid--) this.run(pid, 0);
@@ -242,6 +248,24 @@ export class Space {
       this.successors.count = before;
     }
     return false;
+  }
+
+  /** Only a full expansion shows who is blocked. It stands unless a group of processes may go first. */
+  private expandGroup(reduce: Reduce): void {
+    const { successors, moves, machine } = this;
+    const before = successors.count;
+    const last = machine.processCount - 1;
+    for (let pid = last; pid >= 0; pid--) {
+      const { count } = successors;
+      this.run(pid, 0);
+      moves[pid] = +(successors.count > count);
+    }
+    const group = this.halted ? undefined : this.ample!.group(moves);
+    if (!group) return;
+    successors.count = before;
+    if (group.every((pid) => this.run(pid, REDUCED, reduce === "forward" ? machine.nodeIdOf(pid) : -1))) return;
+    successors.count = before;
+    for (let pid = last; pid >= 0; pid--) this.run(pid, 0);
   }
 
   /** Adds every way through the process's step. Gives false if one pauses, or ends at a node no later than `past`. */

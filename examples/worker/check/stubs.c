@@ -1,0 +1,1 @@
+int backtrace(void **frames, int most) { return 0; }

@@ -25,7 +25,8 @@ static int seconds(void) {
   int now;
   __c2pml_limit_result(!has_read, "a thread reads the clock more than once, and elapsed time is not modelled");
   ATOMICALLY(
-    if (has_read && leaps < MOST_LEAPS) leaps++;
+    /* Without a branch, so that the count is sliced away where the seconds only go into deadlines. */
+    leaps += has_read & (leaps < MOST_LEAPS);
     now = START + LEAP * leaps;
   );
   has_read = 1;

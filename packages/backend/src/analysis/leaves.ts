@@ -59,6 +59,12 @@ export function leavesOf(type: Type, capacity: number): Leaf[] {
   return leaves;
 }
 
+/** The leaves of one struct, and what follows it as bytes, as in `malloc(sizeof(struct header) + length)`. */
+export function headedLeavesOf(header: Type, capacity: number): Leaf[] {
+  const size = sizeOf(header);
+  return [...leavesOf(header, size), { offsets: { start: size, terms: [] }, size: capacity - size, path: ["rest"] }];
+}
+
 /**
  * Where the offsets of an access are known so roughly that it seems to straddle members or hit ones of another sort,
  * the members that it fits. Nothing if it fits all that it overlaps, or if it overlaps a union.

@@ -73,14 +73,26 @@ function bounded({ range }: Local, value: Value): Value {
   return range && !isWithin(value.numbers, range) ? { ...value, numbers: meet(value.numbers, range) } : value;
 }
 
+/** It serves one environment, which must not change. */
+class RememberingEvaluator extends Evaluator {
+  private readonly values = new Map<Expression, Value>();
+
+  override evaluate(expression: Expression, known: Environment): Value {
+    let value = this.values.get(expression);
+    if (!value) this.values.set(expression, (value = super.evaluate(expression, known)));
+    return value;
+  }
+}
+
 export class Values {
   readonly objects: MemoryObject[] = [];
   private readonly byOrigin = new Map<MemoryObject["origin"], MemoryObject>();
-  private readonly evaluator = new Evaluator(
+  private readonly sources: ConstructorParameters<typeof Evaluator> = [
     (origin) => this.objectOf(origin),
     ({ global, type }) =>
       this.memory.load(this.objectOf(global), { offsets: AT_START, size: sizeOf(type) }, type, this.running),
-  );
+  ];
+  private readonly evaluator = new Evaluator(...this.sources);
   private running?: Node;
   private readonly memory: Memory<Node>;
   private readonly footprints: Footprints;
@@ -126,6 +138,12 @@ export class Values {
   /** The expression reads no locals but those that the statement does. */
   valueOf(expression: Expression, at?: Statement): Value {
     return this.evaluator.evaluate(expression, (at && this.facts.get(at)) ?? NO_LOCALS);
+  }
+
+  /** `valueOf`, for one who asks about every part of an expression. */
+  valuesAt(at?: Statement): (expression: Expression) => Value {
+    const [evaluator, known] = [new RememberingEvaluator(...this.sources), (at && this.facts.get(at)) ?? NO_LOCALS];
+    return (expression) => evaluator.evaluate(expression, known);
   }
 
   /** Everything that the local ever holds. */

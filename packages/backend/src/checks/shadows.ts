@@ -246,6 +246,23 @@ class Shadows {
     return cast(this.bitsOf(value)?.() ?? all(), type);
   }
 
+  /** The bits of a value that may be 1 or unwritten, as far as its form tells. */
+  private occupied(value: Expression): bigint {
+    const { bits } = arithmeticType(value.type);
+    const all = BigInt.asUintN(bits, -1n);
+    if (value.kind === "cast" && bits > 1) {
+      const [from, inner] = [arithmeticType(value.operand.type), this.occupied(value.operand)];
+      return all & (from.signed ? BigInt.asIntN(from.bits, inner) : inner);
+    }
+    if (value.kind === "select" && !this.mayBeUnset(value.condition))
+      return this.occupied(value.then) | this.occupied(value.otherwise);
+    if (value.kind !== "binary") return all;
+    const { operator, left, right } = value;
+    if (operator === "|") return this.occupied(left) | this.occupied(right);
+    const isShift = operator === "<<" && right.kind === "constant" && right.value >= 0n && right.value < bits;
+    return isShift ? all & (this.occupied(left) << right.value) : all;
+  }
+
   /** For the operators that keep bits apart, how to compute the shadow. */
   private bitsOf(value: Expression): (() => Expression) | undefined {
     const like = (operand: Expression): Expression => cast(this.of(operand), operand.type);
@@ -260,7 +277,9 @@ class Shadows {
         );
     if (value.kind !== "binary") return undefined;
     const { operator, left, right } = value;
-    if (operator === "^") return () => binary("|", like(left), like(right));
+    // A value that is put together from pieces would otherwise double its shadow's expression with each piece.
+    if (operator === "^" || (operator === "|" && (this.occupied(left) & this.occupied(right)) === 0n))
+      return () => binary("|", like(left), like(right));
     if (operator === "<<" || operator === ">>")
       return () => select(this.anyUnset(right), constant(-1, left.type), binary(operator, like(left), right));
     if (operator !== "&" && operator !== "|") return undefined;

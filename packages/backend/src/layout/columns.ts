@@ -4,7 +4,7 @@ import * as ir from "@c2pml/ir";
 import type { Expression, ScalarType } from "@c2pml/ir";
 import { fail } from "@c2pml/source";
 import { dissect } from "../analysis/footprints.ts";
-import { cutLeaves, leavesOf, rowOf } from "../analysis/leaves.ts";
+import { cutLeaves, headedLeavesOf, leavesOf, rowOf, type Leaf } from "../analysis/leaves.ts";
 import { modulo, overlaps, type Extent, type Offsets } from "../analysis/offsets.ts";
 import { globalOf } from "../analysis/value.ts";
 import type { Values } from "../analysis/values.ts";
@@ -36,7 +36,12 @@ export function addColumns(family: Family, layout: Layout, values: Values, surve
   // An array of characters that serves as raw memory is better stored in the sizes that are used.
   const isRaw = row.type.kind === "integer" && accesses.some(({ size }) => size > ir.sizeOf(row.type));
   if (isRaw) row = rowOf(ir.VOID, family.capacity);
-  const leaves = cutLeaves(leavesOf(isRaw ? ir.VOID : family.type, family.capacity), accesses);
+  let leaves = cutLeaves(leavesOf(isRaw ? ir.VOID : family.type, family.capacity), accesses);
+  // A block with room for several structs may as well hold one, with data of another shape after it.
+  if (family.type.kind === "record" && row.count > 1) {
+    const headed = cutLeaves(headedLeavesOf(family.type, family.capacity), accesses);
+    if (effort(headed, accesses) < effort(leaves, accesses)) [leaves, row] = [headed, { ...row, count: 1 }];
+  }
   const slots = slotCount(family) > 1 ? family.endSlot - family.baseSlot : 1;
   const group = leaves.some(({ path }) => path.length > 0)
     ? { name: family.name, typeName: typeName(family.type) }
@@ -78,6 +83,13 @@ export function addColumns(family: Family, layout: Layout, values: Values, surve
       target,
     });
   }
+}
+
+/** How many cells the accesses have to choose among and put together. */
+function effort(leaves: readonly Leaf[], accesses: readonly Extent[]): number {
+  const cellsOf = (access: Extent): number[] =>
+    leaves.filter((leaf) => overlaps(leaf, access)).map((leaf) => access.size / leaf.size);
+  return accesses.flatMap(cellsOf).reduce((sum, cells) => sum + cells, 0);
 }
 
 export function columnsAt({ columns }: Columns, extent: Extent): Column[] {

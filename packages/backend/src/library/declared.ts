@@ -47,6 +47,10 @@ class DeclaredValues extends Values {
     return this.byTypes.evaluate(expression, known);
   }
 
+  override valuesAt(): (expression: Expression) => Value {
+    return (expression) => this.valueOf(expression);
+  }
+
   override valueOfLocal({ range, type }: Local): Value {
     return numeric(range ?? rangeOf(type));
   }

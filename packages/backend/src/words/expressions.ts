@@ -11,24 +11,22 @@ import { isLess, type Arithmetic, type Words } from "./arithmetic.ts";
 import { INT_RANGE, wordCount, wordOf, type Variables } from "./variables.ts";
 
 export class WordExpressions {
-  private readonly ranges = new Map<Expression, Interval>();
+  private readonly valueOf: ReturnType<Values["valuesAt"]>;
 
   /** With `folds`, whatever can have only one value is that constant. */
   constructor(
-    private readonly values: Values,
+    values: Values,
     private readonly variables: Variables,
-    private readonly at: Statement | undefined,
+    at: Statement | undefined,
     private readonly arithmetic: Arithmetic,
     private readonly folds: boolean,
-  ) {}
+  ) {
+    this.valueOf = values.valuesAt(at);
+  }
 
   rangeOf(expression: Expression): Interval {
-    let range = this.ranges.get(expression);
-    if (!range) {
-      const { numbers } = this.values.valueOf(expression, this.at);
-      this.ranges.set(expression, (range = isEmpty(numbers) ? ZERO : numbers));
-    }
-    return range;
+    const { numbers } = this.valueOf(expression);
+    return isEmpty(numbers) ? ZERO : numbers;
   }
 
   low(expression: Expression): Expression {

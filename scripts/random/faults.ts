@@ -166,6 +166,10 @@ const IN_MODELS: Table = {
     ],
     ["any other set is struck out", "id >= levelStart && sets.isSubset(words[key], log[stored])", "id >= levelStart"],
   ],
+  diamonds: [
+    ["a step that writes a global is silent", "if (codec.changesShared !== 0) continue;", ""],
+    ["a process puts itself to sleep", "|= silent << NOTE_SHIFT;", "|= (silent | bit) << NOTE_SHIFT;"],
+  ],
   "halted-states": [
     [
       "it stays on for a claim",

@@ -33,7 +33,10 @@ describe("the same verdict, reachable code and final states, whatever the reduct
     for (const [name, savings] of alone) {
       const reduced = await check(text, { ...options, without: name === "every" ? [] : only(name) });
       expect(summary(reduced), `with ${name}:\n${text}`).toEqual(summary(full));
-      if (full.verdict === "verified") savings.push(reduced.statistics.states < full.statistics.states);
+      if (full.verdict !== "verified") continue;
+      const saved = name === "diamonds" ? "transitions" : "states";
+      savings.push(reduced.statistics[saved] < full.statistics[saved]);
+      if (name === "diamonds") expect(reduced.statistics.states, text).toBe(full.statistics.states);
     }
   }
 

@@ -26,6 +26,7 @@ export const REDUCTIONS = [
   "early-starts",
   "halted-states",
   "antichains",
+  "diamonds",
 ] as const;
 
 export type Reduction = (typeof REDUCTIONS)[number];

@@ -14,15 +14,17 @@
 
 import type { SharedWords } from "./arena.ts";
 import { Column, hashKey, PAUSED, type Batch } from "./batch.ts";
-import type { Codec } from "./codec.ts";
+import { closesDiamonds } from "./diamonds.ts";
 import { SetCodec } from "./set-codec.ts";
 import type { Sets } from "./sets.ts";
+import type { Space } from "./space.ts";
 import { HOLE, Store, type StoreLimits } from "./store.ts";
 import { Board } from "./sweeper.ts";
 
-/** The store that suits the codec's keys. */
-export function levelStore(limits: StoreLimits, codec: Codec, board: SharedWords): Store {
-  return codec instanceof SetCodec ? new AntichainStore(limits, codec.sets, board) : new Store(limits);
+/** The store that suits the space's keys. */
+export function levelStore(limits: StoreLimits, { codec, plan }: Space, board: SharedWords): Store {
+  if (codec instanceof SetCodec) return new AntichainStore(limits, codec.sets, board);
+  return new Store(limits, closesDiamonds(plan));
 }
 
 /** The first word of a key is the set. The hash leaves it out, so the states to be compared lie in one run of slots. */

@@ -16,8 +16,10 @@ export const PAUSED = 1;
 /** Partial-order reduction left out some of the state's siblings. */
 export const REDUCED = 2;
 
-/** The rest of the flags is one more than the pid that moved. */
+/** The next bits of the flags are one more than the pid that moved. */
 export const PID_SHIFT = 2;
+/** Above them, a breadth-first search may put a note for the state. */
+export const NOTE_SHIFT = 16;
 
 /** Zeros at the end of a key do not change its hash, so keys can be widened. */
 export function hashKey(words: Int32Array, start: number, width: number, multiplier = 0x9e3779b1 | 0): number {

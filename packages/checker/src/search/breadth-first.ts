@@ -53,7 +53,7 @@ export class BreadthFirst {
     private readonly budget: Budget,
     private readonly threads: number | undefined,
   ) {
-    this.store = levelStore(budget, space.codec, this.board);
+    this.store = levelStore(budget, space, this.board);
     this.trial = new ReductionTrial(space.plan);
     this.sweeper = new Sweeper(space, this.store, this.board);
   }

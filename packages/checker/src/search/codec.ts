@@ -14,10 +14,14 @@ export class Codec {
   /** The words that a key needs now. */
   width = 1;
   readonly registry: SharedWords;
+  /** Becomes other than 0 when a state is saved or undone that differs outside the processes' frames. */
+  changesShared = 0;
   private known = 0;
   /** The key of the loaded state. */
   private readonly current: Int32Array;
   private readonly delta: Int32Array;
+  /** The bits of a key that lie outside the frames. */
+  private readonly shared: Int32Array;
   private readonly tables: KeyTables;
 
   /** The machine must be in its initial state. */
@@ -29,6 +33,7 @@ export class Codec {
     this.tables = machine.keys!;
     this.registry = registry ?? sharedWords(BITS + 8 * capacity);
     this.current = new Int32Array(capacity / 4);
+    this.shared = new Int32Array(capacity / 4);
     this.delta = machine.words.subarray(this.tables.delta / 4, (this.tables.delta + capacity) / 4);
     machine.bytes.copyWithin(this.tables.loaded, state, machine.frameOf(machine.processCount));
   }
@@ -50,11 +55,12 @@ export class Codec {
 
   /** Takes over the bits that other threads have learned. */
   catchUp(): void {
-    const { words } = this.machine;
+    const { words, layout } = this.machine;
     for (const count = Atomics.load(this.registry, COUNT); this.known < count; this.known++) {
       const bit = this.registry[BITS + this.known];
       words[this.tables.bits / 4 + this.known] = bit;
       words[this.tables.positions / 4 + bit] = this.known + 1;
+      if (bit < 8 * (layout.firstFrame - layout.state)) this.shared[this.known >> 5] |= 1 << this.known;
     }
     this.width = Math.max(1, Math.ceil(this.known / 32));
   }
@@ -72,12 +78,13 @@ export class Codec {
 
   /** Adds the machine's state to the batch, and goes back to the loaded state. */
   save(batch: Batch, flags: number, source: number): void {
-    const { current, delta } = this;
+    const { current, delta, shared } = this;
     this.machine.entries.encode();
     const start = batch.add(this.width);
     const { words, width } = batch;
     for (let at = 0; at < width; at++) {
       words[start + Column.key + at] = current[at] ^ delta[at];
+      this.changesShared |= delta[at] & shared[at];
       delta[at] = 0;
     }
     words[start + Column.hash] = hashKey(words, start + Column.key, width);
@@ -88,6 +95,9 @@ export class Codec {
   /** Goes back to the loaded state. */
   undo(): void {
     this.machine.entries.encode();
-    this.delta.fill(0, 0, this.width);
+    for (let at = 0; at < this.width; at++) {
+      this.changesShared |= this.delta[at] & this.shared[at];
+      this.delta[at] = 0;
+    }
   }
 }

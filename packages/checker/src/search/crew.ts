@@ -119,7 +119,7 @@ export class Crew {
 /** The life of a worker, which ends when it is terminated. */
 export function serve({ model, question, registry, sets, board, signal, flags, port }: WorkerData): void {
   const space = new Space(planSearch(model, question), registry, sets);
-  const store = levelStore({ bytes: 0, maxStates: 0 }, space.codec, board);
+  const store = levelStore({ bytes: 0, maxStates: 0 }, space, board);
   const sweeper = new Sweeper(space, store, board);
   const { receiveMessageOnPort } = threads();
   const report = (): void => {

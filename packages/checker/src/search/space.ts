@@ -137,6 +137,22 @@ export class Space {
     }
   }
 
+  /** The same with less ado, where there is no claim and no process has paused. */
+  expandProcess(source: number, pid: number): boolean {
+    const before = this.successors.count;
+    this.source = source;
+    this.timeout = 0;
+    this.halted = false;
+    try {
+      this.run(pid, 0);
+    } catch (error) {
+      this.choices.reset();
+      this.codec.undo();
+      throw error;
+    }
+    return this.successors.count > before || this.halted;
+  }
+
   /** Replaces the successors with those of the loaded state, and gives the moves that lead to each. */
   expandWithMoves(reduce: Reduce, only = EVERYONE): Move[][] {
     const moves: Move[][] = [];

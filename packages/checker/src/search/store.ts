@@ -30,6 +30,7 @@ export interface StoreLimits {
 export interface SharedStore {
   readonly table: SharedArrayBuffer;
   readonly log: SharedArrayBuffer;
+  readonly notes: SharedArrayBuffer;
   readonly shape: SharedWords;
 }
 
@@ -38,9 +39,11 @@ export class Store {
   added = 0;
   /** Whether other threads are using the store now. */
   contended = false;
+  /** A byte for each id, in a store that was asked for them. */
+  notes = new Uint8Array(new SharedArrayBuffer(0));
   /** How many words at the start of a key its hash leaves out. */
   protected readonly unhashed: number = 0;
-  private readonly arenas: { readonly table: Arena; readonly log: Arena };
+  private readonly arenas: { readonly table: Arena; readonly log: Arena; readonly notes?: Arena };
   protected table: SharedWords;
   protected log: SharedWords;
   private shape = sharedWords(32);
@@ -54,20 +57,28 @@ export class Store {
   /** Receives the loads that are made only to warm the cache, so that they are not optimized away. */
   warmth = 0;
 
-  constructor(private readonly limits: StoreLimits) {
-    this.arenas = { table: new Arena(Math.min(limits.bytes, 4 * MAX_SLOTS)), log: new Arena(limits.bytes) };
+  constructor(
+    private readonly limits: StoreLimits,
+    hasNotes = false,
+  ) {
+    this.arenas = {
+      table: new Arena(Math.min(limits.bytes, 4 * MAX_SLOTS)),
+      log: new Arena(limits.bytes),
+      notes: hasNotes ? new Arena(Math.min(limits.bytes, MAX_SLOTS)) : undefined,
+    };
     this.table = this.arenas.table.words;
     this.log = this.arenas.log.words;
   }
 
   share(): SharedStore {
-    return { table: this.table.buffer, log: this.log.buffer, shape: this.shape };
+    return { table: this.table.buffer, log: this.log.buffer, notes: this.notes.buffer, shape: this.shape };
   }
 
   /** Makes this a view of another thread's store, as it is now. */
-  attach({ table, log, shape }: SharedStore): void {
+  attach({ table, log, notes, shape }: SharedStore): void {
     this.table = wordsOf(table);
     this.log = wordsOf(log);
+    this.notes = new Uint8Array(notes, 0, notes.byteLength);
     this.shape = shape;
     this.contended = true;
     this.refresh();
@@ -79,7 +90,7 @@ export class Store {
   }
 
   get bytes(): number {
-    return 4 * (this.slots + this.count * (this.width + 1));
+    return 4 * (this.slots + this.count * (this.width + 1)) + (this.arenas.notes ? this.count : 0);
   }
 
   word(id: number): number {
@@ -216,7 +227,7 @@ export class Store {
     const { count, limits } = this;
     // Widening moves the whole log, so a long one is given some width to spare.
     const width = needed > this.width ? needed + (count > 100_000 ? needed >> 3 : 0) : this.width;
-    const recordBytes = 4 * (width + 1);
+    const recordBytes = 4 * (width + 1) + (this.arenas.notes ? 1 : 0);
     const affordable = Math.min(MAX_SLOTS, Math.floor(limits.bytes / (MAX_LOAD * recordBytes + 4)));
     const larger = (slots: number): number => {
       const next = Math.min(affordable, Math.max(MIN_SLOTS, slots * (slots < 1 << 22 ? 4 : 2)));
@@ -229,6 +240,8 @@ export class Store {
     if (room < Math.max(count, 1) || (isFull && room <= this.room))
       throw new Cutoff(room >= limits.maxStates ? "states" : "memory");
     this.log = this.arenas.log.ensure(room * (width + 1));
+    const notes = this.arenas.notes?.ensure(Math.ceil(room / 4));
+    if (notes) this.notes = new Uint8Array(notes.buffer, 0, notes.byteLength);
     if (width > this.width) widenRecords(this.log, count, this.width + 1, width + 1);
     const emptied = slots > this.slots;
     if (emptied) this.table = this.arenas.table.ensure(slots).fill(0, 0, this.slots);

@@ -6,6 +6,7 @@
 import { Failure } from "../compile/machine.ts";
 import type { SharedWords } from "./arena.ts";
 import { Column, REDUCED } from "./batch.ts";
+import { expandAwake, noteSleepers } from "./diamonds.ts";
 import type { Reduce, Space } from "./space.ts";
 import { HOLE, type Store } from "./store.ts";
 
@@ -80,8 +81,10 @@ export class Sweeper {
     const { store, board } = this;
     const { successors } = this.space;
     successors.count = 0;
-    for (let id = first; id < end; id++) if (store.word(id) !== HOLE && !this.expand(id, reduce)) return false;
+    const sleeps = reduce === "none" && store.notes.length > 0;
+    for (let id = first; id < end; id++) if (store.word(id) !== HOLE && !this.expand(id, reduce, sleeps)) return false;
     let stored = store.tryAdd(successors);
+    if (stored && sleeps) noteSleepers(this.space, store, board[Board.end]);
     let transitions = successors.count;
     if (stored && reduce === "any") {
       const unfinished = this.checkProviso();
@@ -115,10 +118,11 @@ export class Sweeper {
     return unfinished;
   }
 
-  private expand(id: number, reduce: Reduce): boolean {
+  private expand(id: number, reduce: Reduce, sleeps = false): boolean {
     try {
       this.store.load(id, this.space.codec);
-      this.space.expand(id, reduce);
+      if (sleeps) expandAwake(this.space, id, this.store.notes[id]);
+      else this.space.expand(id, reduce);
       return true;
     } catch (error) {
       if (!(error instanceof Failure)) throw error;

@@ -9,7 +9,10 @@ import { expect, test } from "vitest";
 import { LIB, ROOT, Sandbox, textOf } from "./support/product.ts";
 import { has } from "./support/tools.ts";
 
-const PAGES = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)];
+const PAGES = [
+  "README.md",
+  ...readdirSync(join(ROOT, "docs")).flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : [])),
+];
 const WITH_COMMANDS = PAGES.filter((page) => textOf(page).includes("```console"));
 const COMMANDS = ["verify", "translate", "simulate", "diff", "graph", "init", "replay", "merge"];
 

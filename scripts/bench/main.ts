@@ -44,7 +44,7 @@ if (unknown) {
 const chosen = Object.entries(SECTIONS).filter(([name]) => positionals.length === 0 || positionals.includes(name));
 for (const [name, measure] of [["machine", machine] as const, ...chosen]) {
   console.log(`## ${name}\n`);
-  const text = measure();
+  const text = await measure();
   console.log(await format(text, { parser: "markdown" }));
   if (values.write) await record(name, text);
 }

@@ -4,6 +4,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT, SCRATCH, automatonSeconds, spin, translate, verify, type Measured } from "./measure.ts";
+import { reportPage } from "./page.ts";
 import { paperModel } from "./paper-model.ts";
 import { buildRelease, race, RELEASE, type Race } from "./release.ts";
 import { count, figures, FIGURES, memory, milliseconds, table, time, times } from "./table.ts";
@@ -230,13 +231,14 @@ function besideRelease(): string {
   );
 }
 
-export const SECTIONS: Readonly<Record<string, () => string>> = {
+export const SECTIONS: Readonly<Record<string, () => string | Promise<string>>> = {
   queues,
   weak: weakMemory,
   c11,
   shipped,
   translation,
   release: besideRelease,
+  page: reportPage,
   filter: filterLock,
   scaling,
   limits,

@@ -1,7 +1,7 @@
 /** A result, or a summary of several, as the text of a report. */
 
-import { formatHtml, formatJUnit, formatSarif, formatText, runsOf, type Result, type Summary } from "@c2pml/report";
-import type { TextOptions } from "@c2pml/report";
+import { filesOf, formatHtml, formatJUnit, formatSarif, formatText, runsOf } from "@c2pml/report";
+import type { Result, Summary, TextOptions } from "@c2pml/report";
 import { disk } from "./input/input.ts";
 import { evidence } from "./verification/evidence.ts";
 import { VERSION } from "./version.ts";
@@ -11,12 +11,9 @@ export type ReportFormat = "text" | "json" | "html" | "sarif" | "junit";
 /** A result that was read from a file has no evidence here, so its page shows the sources as they are now. */
 function pageOf(report: Result | Summary): string {
   const runs = runsOf(report);
-  const sources = runs.flatMap((run) => {
-    const steps = run.verdict === "violated" ? run.violation.trace : [];
-    return (
-      evidence.get(run)?.files ?? [...new Set(steps.map(({ file }) => file))].flatMap((file) => disk.header(file) ?? [])
-    );
-  });
+  const sources = runs.flatMap(
+    (run) => evidence.get(run)?.files ?? filesOf(run).flatMap((file) => disk.header(file) ?? []),
+  );
   return formatHtml(report, {
     sources: [...new Map(sources.map((file) => [file.path, file])).values()],
     models: runs.map((run) => evidence.get(run)?.model),

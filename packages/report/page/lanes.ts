@@ -1,107 +1,145 @@
-/** The steps from top to bottom, each on the lane of its thread. Of a long trace only the part around the step is built. */
+/** The steps from top to bottom, each on the lane of its thread, with arcs in the margin to the stores that it saw. */
 
-import { relatedStep } from "../src/abridge.ts";
-import { fatesOf } from "../src/ending.ts";
-import { narrator } from "../src/narration.ts";
-import type { TraceStep, Violation } from "../src/result.ts";
-import { counted, isOption, shortPlaces } from "../src/wording.ts";
-import { element, reveal, threadClass, type Stage, type View } from "./dom.ts";
+import type { Stretch } from "../src/abridge.ts";
+import { counted, grouped } from "../src/wording.ts";
+import { Cards, outcomeCard, outcomesOf, type Tie } from "./cards.ts";
+import { button, characterWidth, element, panel, reveal, scroller, svg, toggle } from "./dom.ts";
+import { Folds } from "./folds.ts";
+import type { Stage } from "./stage.ts";
 
-const WINDOW = 400;
+/** In pixels: the least room for a card on the last lane, and the margin with the arcs. */
+const CARD = 300;
+const MARGIN = 30;
+const MOST_ARCS = 4;
+/** Names that do not fit side by side take turns on up to so many rows. Beyond that the pane scrolls sideways. */
+const NAME_ROWS = 3;
 
-/** Code that breaks at its spaces and brackets. Left alone, a browser would break it in the middle of `->`. */
-function words(code: string): HTMLElement {
-  return element(
-    "code",
-    "",
-    ...code.split(/( )|(?<=\()/).map((word) => (!word || word === " " ? word : element("span", "word", word))),
-  );
-}
+export function lanesView(stage: Stage): HTMLElement {
+  const { trace, cycle } = stage.violation;
+  const cards = new Cards(stage);
+  const folds = new Folds(stage, cards.other);
+  const outcomes = outcomesOf(stage.violation);
 
-export function lanesView(violation: Violation, stage: Stage): View {
-  const { trace, cycle, related } = violation;
-  const phrasesAt = narrator(violation);
-  const files = new Set(trace.map(({ file }) => file).filter((file) => !isOption(file)));
-  const shortPlace = shortPlaces(trace);
-  const placeOf = (step: TraceStep): string =>
-    files.size === 1 && files.has(step.file) ? `line ${step.line}` : shortPlace(step);
-  const other = relatedStep(violation);
+  /** The ties that explain the failure are drawn whichever step is shown. */
+  const telling = [...stage.cited].flatMap((step) => cards.ties(step)).filter(({ kind }) => kind !== "saw");
 
   const onLane = <Made extends HTMLElement>(made: Made, thread: string): Made => {
-    made.classList.add(threadClass(stage, thread));
+    made.classList.add(stage.colorOf(thread));
     made.style.setProperty("--lane", String(stage.threads.indexOf(thread)));
     return made;
   };
+  const heads = stage.threads.map((thread) => {
+    const label = outcomes.find((outcome) => outcome.thread === thread)?.label;
+    const tag = label && element("span", `tag ${label}`, label);
+    return onLane(element("div", "", element("b", "who", thread), tag), thread);
+  });
+  const names = element("div", "names", heads);
+  const [list, arcs] = [element("div", "steps"), svg("svg", { "aria-hidden": "true" })];
+  const lines = stage.threads.map((thread) => onLane(element("div", "lane"), thread));
+  const sheet = element("div", "sheet", lines, names, list, arcs);
+  const pane = scroller("Steps of the run", sheet);
 
-  const card = (index: number): HTMLElement => {
-    const step = trace[index];
-    const kind = step.effects[0]?.kind;
-    const boundary = kind === "call" || kind === "return";
-    const fails = index === trace.length - 1 && !cycle && violation.kind !== "deadlock";
-    const phrases = phrasesAt(index).map(({ text, tone, aside }) =>
-      element("span", `phrase ${tone}`, text, aside && element("i", "", ` (${aside})`)),
-    );
-    const made = element(
-      "div",
-      `step ${boundary ? "boundary" : ""} ${fails ? "fails" : ""}`,
-      element("span", "number", String(index + 1)),
-      words(kind === "flush" ? "store buffer" : step.statement),
-      !boundary && element("span", "place", placeOf(step)),
-      phrases.length > 0 && element(boundary ? "span" : "div", "phrases", ...phrases),
-      index === other && violation.kind !== "data-race" && element("div", "remark", related!.message),
-      fails && element("div", "remark", violation.message),
-    );
+  /** A row is kept while it is shown, so that opening a fold builds only what is new. */
+  let rows = new Map<number, HTMLElement>();
+  let folded: [Stretch, HTMLElement][] = [];
+  let current: HTMLElement | undefined;
+
+  const rowOf = (index: number): HTMLElement => {
+    const number = element("span", `chip ${stage.cited.has(index) ? "cited" : ""}`, grouped(index + 1));
+    const classes = `step ${cycle && index >= cycle.start ? "repeats" : ""}`;
+    const made = element("div", classes, element("span", "number", number), cards.card(index));
     made.onclick = () => stage.goTo(index);
-    return onLane(made, step.thread);
+    return onLane(made, trace[index].thread);
   };
-
-  const jump = (text: string, step: number): HTMLElement => {
-    const made = element("button", "divider", text);
-    made.onclick = () => stage.goTo(step);
+  const foldOf = (stretch: Stretch): HTMLElement => {
+    const open = (): void => {
+      folds.unfold(stretch, stage.step);
+      pane.focus({ preventScroll: true });
+      build();
+      mark(stage.step);
+    };
+    const made = element("div", "fold", button("", open, `⋯ ${counted(stretch.to - stretch.from, "step")}`));
+    folded.push([stretch, made]);
     return made;
   };
+  const ending = [
+    ...(cycle && cycle.start <= stage.last
+      ? [element("div", "divider", "↻ back to step ", stage.link(cycle.start), ", for ever")]
+      : []),
+    ...outcomes.map((outcome) => onLane(element("div", "ending", outcomeCard(outcome)), outcome.thread)),
+  ];
 
-  const fates = fatesOf(violation).map((fate) =>
-    onLane(
-      element(
-        "div",
-        `step fate ${fate.stuck ? "fails" : ""}`,
-        `${fate.thread} ${fate.doing} `,
-        words(fate.statement),
-        element("span", "place", fate.place),
-      ),
-      fate.thread,
-    ),
-  );
-  const lines = stage.threads.map((thread) => onLane(element("div", "lane"), thread));
-  const list = element("div", "steps");
-  const scroller = element("div", "scroller", list);
-  const names = stage.threads.map((thread) => onLane(element("span", "", thread), thread));
-  const made = element("section", "panel lanes", element("h2", "", ...names), scroller);
-  made.style.setProperty("--lanes", String(stage.threads.length));
-
-  let [from, cards] = [0, [] as HTMLElement[]];
-  const build = (around: number): void => {
-    from = Math.max(0, Math.min(around - WINDOW / 2, trace.length - WINDOW));
-    const to = Math.min(trace.length, from + WINDOW);
-    cards = Array.from({ length: to - from }, (_, offset) => card(from + offset));
-    list.replaceChildren(...lines, ...(from > 0 ? [jump(`${counted(from, "earlier step")}`, from - 1)] : []), ...cards);
-    if (cycle) cards[cycle.start - from]?.before(element("div", "divider cycle", "the cycle starts here"));
-    if (to < trace.length) return list.append(jump(counted(trace.length - to, "later step"), to));
-    if (cycle && cycle.start < to) list.append(jump(`back to step ${cycle.start + 1}, for ever`, cycle.start));
-    list.append(...fates);
-  };
-
-  return {
-    element: made,
-    show(step) {
-      if (!cards[step - from]) build(step);
-      cards.forEach((each, offset) => {
-        each.classList.toggle("future", from + offset > step);
-        each.ariaCurrent = from + offset === step ? "step" : null;
+  function build(): void {
+    const old = rows;
+    [rows, folded] = [new Map<number, HTMLElement>(), []];
+    const parts = folds.stretches().flatMap((stretch) => {
+      if (!stretch.shown) return foldOf(stretch);
+      return Array.from({ length: stretch.to - stretch.from }, (_, offset) => {
+        const index = stretch.from + offset;
+        return rows.set(index, old.get(index) ?? rowOf(index)).get(index)!;
       });
-      if (step === trace.length - 1) scroller.scrollTop = scroller.scrollHeight;
-      reveal(scroller, cards[step - from]);
-    },
-  };
+    });
+    list.replaceChildren(...parts, ...ending);
+    if (cycle) rows.get(cycle.start)?.before(element("div", "divider", "the cycle starts here"));
+  }
+
+  let laidOutFor = 0;
+  function layOut(): void {
+    if (laidOutFor === pane.clientWidth) return;
+    laidOutFor = pane.clientWidth;
+    const count = stage.threads.length;
+    const gutter = MARGIN + (grouped(trace.length).length + 3) * characterWidth(sheet);
+    const room = pane.clientWidth - gutter - 10;
+    const longest = Math.max(...heads.map((head) => head.offsetWidth)) + 6;
+    const card = Math.min(room, Math.max(CARD, longest));
+    const fitting = Math.min(room / count, (room - card) / Math.max(1, count - 1));
+    const pitch = Math.floor(Math.max(fitting, longest / NAME_ROWS + 1));
+    const nameRows = Math.min(count, Math.ceil(longest / pitch));
+    const sizes = { gutter, pitch, room, width: Math.floor(gutter + pitch * (count - 1) + card) };
+    for (const [name, pixels] of Object.entries(sizes)) sheet.style.setProperty(`--${name}`, `${pixels}px`);
+    heads.forEach((head, lane) => head.style.setProperty("grid-row", String((lane % nameRows) + 1)));
+    sheet.classList.toggle("crowded", nameRows > 1);
+    sheet.classList.toggle("wide", sizes.width > pane.clientWidth);
+  }
+
+  function arcOf({ kind, step, by }: Tie, rank: number): SVGElement {
+    const target = rows.get(step) ?? folded.find(([stretch]) => step < stretch.to && step >= stretch.from)![1];
+    const [start, end] = [target, rows.get(by)!].map((row) => row.offsetTop + 12);
+    const [right, left] = [MARGIN - 1, 4 + 4 * rank];
+    return svg(
+      "g",
+      { class: `arc ${kind}`, "data-step": step + 1 },
+      svg("path", { d: `M${right},${start} H${left + 5} q-5,0 -5,5 V${end - 5} q0,5 5,5 H${right - 4}` }),
+      svg("polygon", { points: `${right},${end} ${right - 7},${end - 4} ${right - 7},${end + 4}` }),
+    );
+  }
+
+  function mark(step: number): void {
+    current?.removeAttribute("aria-current");
+    current = rows.get(step)!;
+    current.ariaCurrent = "step";
+    for (const [index, row] of rows) row.classList.toggle("future", index > step);
+    const ties = [...telling.filter(({ by }) => by !== step), ...cards.ties(step)].slice(-MOST_ARCS);
+    arcs.replaceChildren(...ties.sort((a, b) => b.by - b.step - (a.by - a.step)).map(arcOf));
+  }
+
+  stage.follow((step) => {
+    layOut();
+    if (rows.size === 0) folds.reset(step);
+    else if (!rows.has(step)) folds.openAround(step);
+    if (!rows.has(step)) build();
+    mark(step);
+    if (step === stage.last) pane.scrollTop = pane.scrollHeight;
+    const [number, card] = current!.children;
+    reveal(pane, card, { covered: { top: names.offsetHeight, left: number.clientWidth } });
+  });
+
+  const brevity =
+    folds.canBeBrief &&
+    toggle("Key steps only", true, (isDown) => {
+      folds.isBrief = isDown;
+      rows.clear();
+      stage.goTo(stage.step);
+    });
+  return panel("lanes", ["Steps", brevity], pane);
 }

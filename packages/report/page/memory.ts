@@ -4,23 +4,29 @@ import { cellOf } from "../src/narration.ts";
 import type { Binding, Effect, TraceStep } from "../src/result.ts";
 
 export interface Field extends Binding {
-  /** The step that wrote it last. */
+  /** The step that wrote it last, or -1 if it is known only from a read. */
   readonly step: number;
+  /** The last step that read or wrote it. */
+  used: number;
+  /** Its last read, which under a weak memory model need not have seen this value. */
+  read?: { readonly step: number; readonly value: string };
   readonly buffered?: boolean;
 }
 
 export interface Box {
   readonly name: string;
   readonly fields: Map<string, Field>;
-  /** The step that changed it last. */
+  /** The step that changed it last, and the last that used it in any way. */
   step: number;
+  used: number;
   freed?: boolean;
 }
 
 export interface Thread {
   readonly variables: Map<string, Field>;
   readonly buffer: Field[];
-  readonly locks: Set<string>;
+  /** Each with the step that took it. */
+  readonly locks: Map<string, number>;
 }
 
 export interface Memory {
@@ -33,25 +39,33 @@ export function memoryAfter(trace: readonly TraceStep[], last: number): Memory {
   const memory: Memory = { objects: new Map(), threads: new Map() };
   for (let step = 0; step <= last; step++) {
     const { thread, effects } = trace[step];
-    if (!memory.threads.has(thread)) memory.threads.set(thread, { variables: new Map(), buffer: [], locks: new Set() });
+    if (!memory.threads.has(thread)) memory.threads.set(thread, { variables: new Map(), buffer: [], locks: new Map() });
     for (const effect of effects) apply(effect, memory, memory.threads.get(thread)!, step);
   }
   return memory;
 }
 
-function apply(effect: Effect, { objects }: Memory, thread: Thread, step: number): void {
-  const boxOf = (name: string): Box => {
-    if (!objects.has(name)) objects.set(name, { name, fields: new Map(), step });
-    return objects.get(name)!;
-  };
-  if ("pointsTo" in effect && effect.pointsTo !== undefined) boxOf(effect.pointsTo);
+function use({ objects }: Memory, name: string, step: number): Box {
+  const box = objects.get(name) ?? objects.set(name, { name, fields: new Map(), step: -1, used: step }).get(name)!;
+  box.used = step;
+  return box;
+}
+
+function fieldOf(name: string, { value, pointsTo }: Binding, step: number, read?: Field["read"]): Field {
+  return { name, value, pointsTo, step, used: step, read };
+}
+
+const memberOf = ({ member }: { readonly member: string }): string => (member[0] === "." ? member.slice(1) : member);
+
+function apply(effect: Effect, memory: Memory, thread: Thread, step: number): void {
+  if ("pointsTo" in effect && effect.pointsTo !== undefined) use(memory, effect.pointsTo, step);
 
   switch (effect.kind) {
     case "assign":
-      thread.variables.set(effect.name, { ...effect, step });
+      thread.variables.set(effect.name, fieldOf(effect.name, effect, step));
       break;
     case "buffer":
-      thread.buffer.push({ ...effect, name: cellOf(effect), step, buffered: true });
+      thread.buffer.push({ ...fieldOf(cellOf(effect), effect, step), buffered: true });
       break;
     case "flush":
     case "write": {
@@ -59,27 +73,31 @@ function apply(effect: Effect, { objects }: Memory, thread: Thread, step: number
       if (effect.before !== undefined) break;
       const waiting = effect.kind === "flush" ? thread.buffer.findIndex(({ name }) => name === cellOf(effect)) : -1;
       if (waiting >= 0) thread.buffer.splice(waiting, 1);
-      const name = effect.member.replace(/^\./, "");
-      Object.assign(boxOf(effect.object), { step }).fields.set(name, { ...effect, name, step });
+      const [box, name] = [use(memory, effect.object, step), memberOf(effect)];
+      box.step = step;
+      box.fields.set(name, fieldOf(name, effect, step, box.fields.get(name)?.read));
       break;
     }
     case "read":
     case "stale": {
-      // A read is how the run comes to know an initial value.
-      const [{ fields }, name] = [boxOf(effect.object), effect.member.replace(/^\./, "")];
-      if (!fields.has(name) && !thread.buffer.some((entry) => entry.name === cellOf(effect))) {
-        fields.set(name, { ...effect, name, step: -1 });
-      }
+      const [{ fields }, name] = [use(memory, effect.object, step), memberOf(effect)];
+      const own = thread.buffer.findLast((entry) => entry.name === cellOf(effect));
+      // A read is how the run comes to know a first value, or one that was written as a part of something larger.
+      const isNews = effect.kind === "read" ? fields.get(name)?.value !== effect.value : !fields.has(name);
+      if (!own && isNews) fields.set(name, fieldOf(name, effect, -1));
+      const field = own ?? fields.get(name)!;
+      field.used = step;
+      field.read = { step, value: effect.value };
       break;
     }
     case "allocate":
-      objects.set(effect.object, { name: effect.object, fields: new Map(), step });
+      memory.objects.set(effect.object, { name: effect.object, fields: new Map(), step, used: step });
       break;
     case "free":
-      Object.assign(boxOf(effect.object), { freed: true, step });
+      Object.assign(use(memory, effect.object, step), { freed: true, step });
       break;
     case "lock":
-      thread.locks.add(effect.name);
+      thread.locks.set(effect.name, step);
       break;
     case "unlock":
       thread.locks.delete(effect.name);

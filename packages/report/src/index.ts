@@ -9,7 +9,7 @@ export { formatSarif } from "./ci/sarif.ts";
 export { parseResults } from "./saved/schema.ts";
 export { changedSources, formatSavedTrace, parseSavedTrace, type SavedTrace } from "./saved/trace.ts";
 export { runsOf, wentAsExpected } from "./summary.ts";
-export { formatHtml, type HtmlOptions } from "./html.ts";
+export { filesOf, formatHtml, type HtmlOptions } from "./html.ts";
 export { isJoining } from "./convert/cycle.ts";
 export { oneLine } from "./convert/quote.ts";
 export { indented, paragraphs, render, section, styled, table, type Line, type Style } from "./text/lines.ts";

@@ -1,6 +1,7 @@
 /** Several results become one summary, which says whether each run went as expected. */
 
-import { SCHEMA, VERDICTS, type Result, type Stats, type Summary, type Unreached } from "./result.ts";
+import { SCHEMA, VERDICTS, type Result, type Stats, type Summary, type Unreached, type Verdict } from "./result.ts";
+import { counted, grouped } from "./wording.ts";
 
 export function summarize(runs: readonly Result[]): Summary {
   const worst = VERDICTS.flatMap((verdict) => runs.filter((run) => run.verdict === verdict)).at(0);
@@ -37,6 +38,14 @@ function findingOf(result: Result): Pick<Summary, "violation" | "reason" | "diag
 export function wentAsExpected(result: Result): boolean {
   const { verdict, kind } = result.expected ?? { verdict: "verified" };
   return result.verdict === verdict && (!kind || result.verdict !== "violated" || result.violation.kind === kind);
+}
+
+/** How several runs went on the whole. Where verdicts are expected, a violation need not be a failure. */
+export function standingOf({ runs, passed, verdict }: Summary): { word: Verdict | "passed" | "failed"; count: string } {
+  const share = `${grouped(runs.filter(wentAsExpected).length)} of ${counted(runs.length, "run")}`;
+  return runs.some(({ expected }) => expected)
+    ? { word: passed ? "passed" : "failed", count: `${share} as expected` }
+    : { word: verdict, count: `${share} verified` };
 }
 
 export function runsOf(report: Result | Summary): readonly Result[] {

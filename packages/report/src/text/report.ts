@@ -2,7 +2,7 @@
 
 import { formatDiagnostic } from "@c2pml/source";
 import type { Fence, Result, Summary, Unreached, Verdict, Verified, Violated, Violation } from "../result.ts";
-import { expectationOf, outcomeOf, titleOf, unreachedInAll, wentAsExpected } from "../summary.ts";
+import { expectationOf, outcomeOf, standingOf, titleOf, unreachedInAll, wentAsExpected } from "../summary.ts";
 import { counted, duration, figures, grouped, notChecked, shortPlaces, size } from "../wording.ts";
 import { indented, paragraphs, render, section, styled, table, type Line, type Style } from "./lines.ts";
 import { violationLines } from "./violation.ts";
@@ -152,7 +152,8 @@ function orderLines({ verdict, orders, patch = "" }: Verified | Violated): Line[
 }
 
 /** A table of the runs, and in full what went wrong unexpectedly, though only the first violation of each kind and place. */
-function summaryLines({ runs, passed, verdict, stats }: Summary, options: TextOptions): Line[] {
+function summaryLines(summary: Summary, options: TextOptions): Line[] {
+  const { runs, stats } = summary;
   const told = new Set<string>();
   const details = runs.flatMap((run) => {
     const suggests = "orders" in run && !!run.orders;
@@ -170,14 +171,11 @@ function summaryLines({ runs, passed, verdict, stats }: Summary, options: TextOp
   });
 
   const verified = runs.filter((run) => run.verdict === "verified");
-  const surprises = runs.filter((run) => !wentAsExpected(run)).length;
-  const total = counted(runs.length, "run");
-  const closing = runs.some(({ expected }) => expected)
-    ? [
-        styled(passed ? "passed" : "failed", passed ? "green" : "red", "bold"),
-        `: ${runs.length - surprises} of ${total} as expected`,
-      ]
-    : [styled(verdict, VERDICT_COLORS[verdict], "bold"), `: ${verified.length} of ${total} verified`];
+  const { word, count } = standingOf(summary);
+  const closing = [
+    styled(word, { ...VERDICT_COLORS, passed: "green" as const, failed: "red" as const }[word], "bold"),
+    `: ${count}`,
+  ];
   return paragraphs(runTable(runs, options), ...details, unreachedLines(unreachedInAll(runs), options), [
     [...closing, styled(` (${counted(stats.states, "state")}, ${duration(stats.seconds)})`, "dim")],
     ...indented([...warningLines(verified), ...checksOffLines(verified)]),

@@ -69,11 +69,13 @@ export function litmusSource({ threads, locations, shape }: Litmus, outcomes: re
     {
       globals: `int ${fields};`,
       array: `int cells[${fields.length}];`,
-      heap: `struct { int ${fields}; } *shared;`,
+      heap: `struct block { int ${fields}; } *block;`,
     }[shape],
     `int ${["matched", ...registers.map((name) => `seen_${name}`)]};`,
     ...threads.flatMap((instructions, thread) => [
       `void *thread${thread}(void *unused) {`,
+      // Each load of the global would be an event on another location, which `psc` takes note of.
+      ...(shape === "heap" ? ["  struct block *shared = block;"] : []),
       `  int ${instructions.map((_, index) => `r${thread}${index} = 0`)};`,
       ...instructions.map((instruction, index) => {
         const { guard, location } = instruction;
@@ -84,7 +86,7 @@ export function litmusSource({ threads, locations, shape }: Litmus, outcomes: re
       "  return NULL;\n}",
     ]),
     `int main(void) {\n  pthread_t threads[${threads.length}];`,
-    ...(shape === "heap" ? ["  shared = calloc(1, sizeof *shared);"] : []),
+    ...(shape === "heap" ? ["  struct block *shared = block = calloc(1, sizeof *shared);"] : []),
     ...threads.map((_, at) => `  pthread_create(&threads[${at}], NULL, thread${at}, NULL);`),
     ...threads.map((_, at) => `  pthread_join(threads[${at}], NULL);`),
     ...observed.map((place, at) => `  int v${at} = ${place};`),

@@ -8,8 +8,8 @@ import type { Family } from "../layout/layout.ts";
 import type { Cue } from "../trace/cues.ts";
 
 /**
- * A message is chosen, written or merged, so far before the newest of its cell; or a round of a spin loop ends, and with a
- * 0 it has not counted.
+ * For the cell with some key, a message is chosen, written or merged, so far before the newest. Or a round of a spin loop has
+ * made so many choices before its load, and counts or does not.
  */
 export type MessageEvent = "choice" | "write" | "merge" | "round";
 
@@ -23,7 +23,7 @@ export type Note =
   | { readonly kind: "lock" | "unlock" }
   /** The statement prints two slots: the object in the first has been chosen to lie below that in the second. */
   | { readonly kind: "order" }
-  /** The statement prints the key of a cell and a number. */
+  /** The statement prints the two numbers of the event. */
   | { readonly kind: "message"; readonly event: MessageEvent }
   /** The statement prints that a call of the harness starts or ends. */
   | { readonly kind: "history" };

@@ -7,8 +7,8 @@
  * values wherever it stands between its thread's neighbouring steps, and it moves both ways.
  *
  * Where a load may take an older value, a run is its graph, which can be built in any order that puts each write before
- * its reads. An atomic load then moves right and an atomic store left. That makes fresh values old, so it does not keep
- * liveness, which sets old values aside.
+ * its reads. An atomic load then moves right and an atomic store left. That makes fresh values old, and a run that takes
+ * old values for ever is no livelock. So where cycles are looked for, only the accesses that cannot recur for ever move.
  *
  * The library's own accesses never race, except those that it makes on the user's behalf, as `memcpy` does, and
  * those that initialize a lock or its like. Its other operations on a lock are atomic accesses.
@@ -16,7 +16,7 @@
 
 import * as ir from "@c2pml/ir";
 import { actsForUser, hasTrait, type MemoryAccess, type Statement } from "@c2pml/ir";
-import { VALUES } from "../analysis/facts.ts";
+import { FREQUENCIES, VALUES } from "../analysis/facts.ts";
 import { countedLoops, initialValue } from "../analysis/loops.ts";
 import { isGhostAccess } from "../analysis/movers.ts";
 import { overlaps } from "../analysis/offsets.ts";
@@ -108,7 +108,7 @@ function isUsers(object: MemoryObject): boolean {
 }
 
 export function reordersAtomics(unit: Unit): boolean {
-  return unit.get(KEEPS_HISTORY) && unit.config.uses(MERGING) && !unit.config.needs.has("liveness");
+  return unit.get(KEEPS_HISTORY) && unit.config.uses(MERGING) && !unit.config.formula;
 }
 
 /** The ways through one step multiply with its loads, so a longer loop is better cut into rounds. */
@@ -136,6 +136,15 @@ function joinRounds({ body }: ir.Procedure): void {
   });
 }
 
+function recurringIn(unit: Unit): Set<Statement> {
+  const often = unit.get(FREQUENCIES);
+  return new Set(
+    unit.running.flatMap((procedure) =>
+      ir.allStatements(procedure.body).filter((statement) => often.ofStatement(statement, procedure) === Infinity),
+    ),
+  );
+}
+
 /** An access stays where it is if it may meet one of the library's that cannot race, or that takes only the newest value. */
 function freeMovers(accesses: readonly MemoryAccess[], unit: Unit): void {
   const [values, { kinds, contended, endangered }] = [unit.get(VALUES), unit.get(MOVERS)];
@@ -154,10 +163,11 @@ function freeMovers(accesses: readonly MemoryAccess[], unit: Unit): void {
   const meetsUnchecked = meeting(({ race }) => !race);
   const meetsLibrary = meeting(({ race, order }) => race !== "plain" && !order);
   const reorders = reordersAtomics(unit);
+  const recurring = unit.config.needs.has("liveness") ? recurringIn(unit) : undefined;
   for (const access of movable) {
     const { race, order } = markOf(access)!;
     if (race === "plain" && !meetsUnchecked(access)) kinds.set(access, endangered.has(access) ? "right" : "both");
-    else if (!order || !reorders || meetsLibrary(access)) continue;
+    else if (!order || !reorders || recurring?.has(access) || meetsLibrary(access)) continue;
     else if (access.kind === "load") kinds.set(access, "right");
     else if (!endangered.has(access)) kinds.set(access, "left");
   }

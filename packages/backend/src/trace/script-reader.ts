@@ -129,7 +129,11 @@ export class ScriptReader {
   }
 
   private noteMessage(event: MessageEvent, [key, place]: readonly number[], part: Part): void {
-    if (event === "round") return void (part.isIdle = place === 0);
+    if (event === "round") {
+      part.isIdle = place === 0;
+      if (part.isIdle) this.directions.length -= key;
+      return;
+    }
     const counts = ir.remembered(this.histories, key, () => []);
     while (counts.length < place + 2) counts.push(1);
     if (event === "choice") part.behind = counts.slice(0, place).reduce((sum, count) => sum + count, 0);

@@ -154,19 +154,21 @@ export class FollowedAccess {
     const isAcquiring = byOutcome((own) => ir.constant(Number(acquires(own))));
     this.choose(use, ir.isConstant(outcome, 1n), !!update);
     const newest = out.let("newest", ir.variable(target));
+    const spin = plan.spins.get(load);
+    const leaves = !spin ? YES : update ? writes : this.conditionOf(spin.rest);
     out.if(messages.behind, () => {
       out.assign(target, cell(plan.histories.get(this.kind)!, messages.at));
       out.assign(writes.local, outcome);
       const isTaken = isSure ? NO : ir.and(writes, cell(messages.glued!, ir.plus(messages.at, 1)));
-      out.if(ir.or(isTaken, psc?.forbids(event, isAcquiring) ?? NO), () => {
+      out.if(ir.or(ir.not(leaves), isTaken, psc?.forbids(event, isAcquiring) ?? NO), () => {
         messages.chooseNewest(out);
         out.assign(target, newest);
       });
     });
     out.assign(writes.local, outcome);
     this.noteStale();
-    const spin = !update && !plan.conflicts.covers(this.kind) && plan.spins.get(load);
-    const follow = (): void => {
+    const counts = spin && !this.setting.stale ? (this.setting.counts = out.let("counts", leaves)) : YES;
+    out.if(counts, () => {
       views.pass(
         out,
         messages.chosen,
@@ -181,14 +183,10 @@ export class FollowedAccess {
         const isSequenced = ir.constant(Number((update?.failure ?? order) === "seq_cst"));
         psc?.access(out, { ...event, writes: NO, isSequenced });
       });
-    };
-    if (!spin) follow();
+    });
     // The last line of a load is where a replay is told of it.
     if (update) messages.tell(out, "choice", key, messages.behind);
-    if (!spin) return;
-    const leaves = (this.setting.counts = out.let("leaves", this.conditionOf(spin)));
-    out.if(leaves, follow);
-    messages.tell(out, "round", key, leaves);
+    if (spin && counts !== YES) messages.tell(out, "round", ir.constant(spin.choices), counts);
   }
 
   private store(use: Use, accesses: Accesses, store: ir.Store): void {

@@ -38,7 +38,7 @@ export class Events {
     const { interests, locations, psc, selfOf } = this.plan;
     const following = interests.following(statement);
     if (statement.kind === "observe") this.tellPrecedents(statement, procedure, operands);
-    if (following) this.setting = this.settingOf(statement, operands.lower(selfOf(procedure)), following, operands);
+    if (following) this.setting = this.settingOf(statement, procedure, following, operands);
     if (this.setting) this.follow(statement, this.setting, operands, lower);
     else lower();
     if (!this.setting && locations.useOf(statement)) psc?.separate(out, operands.lower(selfOf(procedure)));
@@ -86,14 +86,17 @@ export class Events {
 
   private settingOf(
     statement: Statement,
-    self: Expression,
+    procedure: Procedure,
     following: ReadonlySet<number>,
-    { out, context }: Operands,
+    operands: Operands,
   ): Setting {
+    const [{ out, context }, self] = [operands, operands.lower(this.plan.selfOf(procedure))];
     const { checks, fair, formula, guarantee } = context.options;
     const hasHistory = (part: Statement): boolean => !!this.plan.locations.kindOf(part)?.hasHistory;
     const mayLag =
-      (checks.has("livelock") || guarantee || (fair && formula)) && ir.someStatement([statement], hasHistory);
+      (checks.has("livelock") || guarantee || (fair && formula)) &&
+      ir.someStatement([statement], hasHistory) &&
+      context.often.ofStatement(statement, procedure) === Infinity;
     return {
       self,
       mayFence: following.has(FENCES) || ir.someStatement([statement], ({ kind }) => kind === "fence"),

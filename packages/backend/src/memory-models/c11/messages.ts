@@ -125,15 +125,12 @@ export class Messages {
   }
 
   /** For a replay, which has to know which write a message stands for. */
-  tell(out: Code, event: MessageEvent, key: Expression, behind: Expression): void {
-    const [cellNumber, distance] = [key, behind].map((value) => ({ value, format: "%d" }));
-    const pieces = [
-      `${event}: cell `,
-      cellNumber,
-      ", ",
-      distance,
-      event === "round" ? " for the last\n" : " before the newest\n",
-    ];
+  tell(out: Code, event: MessageEvent, ...values: [Expression, Expression]): void {
+    const [first, second] = values.map((value) => ({ value, format: "%d" }));
+    const pieces =
+      event === "round"
+        ? ["round: ", first, " choices, counts ", second, "\n"]
+        : [`${event}: cell `, first, ", ", second, " before the newest\n"];
     out.add({ kind: "print", stream: "stdout", pieces, site: noted(out.site, { kind: "message", event }) });
   }
 

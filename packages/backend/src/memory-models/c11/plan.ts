@@ -17,7 +17,7 @@ import { FENCES, Interests, RELAYS, STORES, type Wish } from "./interests.ts";
 import { handoverOf, Locations, type Kind, type Use } from "./locations.ts";
 import { Messages } from "./messages.ts";
 import { blockFor, Psc } from "./psc.ts";
-import { findSpins } from "./spins.ts";
+import { findSpins, type Spin } from "./spins.ts";
 import { Tidier } from "./tidy.ts";
 import { MOST_HOLDERS, threadBits, Views } from "./views.ts";
 
@@ -45,7 +45,7 @@ export interface Plan {
   readonly sectionKey: number;
   /** What a thread knows when it ends can matter to the one that joins it. */
   readonly joinsMatter: boolean;
-  readonly spins: ReadonlyMap<Statement, readonly Statement[]>;
+  readonly spins: ReadonlyMap<Statement, Spin>;
   selfOf(procedure: Procedure): Expression;
 }
 
@@ -147,6 +147,10 @@ export function planEvents(unit: Unit, context: Context, collector: Collector): 
     keepsOldest,
   };
 
+  const found = reordersAtomics(unit) && !isJudged ? findSpins(procedures) : [];
+  // A round that is left out could have been the one that races.
+  const spins = new Map([...found].filter(([load]) => !conflicts.covers(locations.kindOf(load))));
+
   const eventOf = (statement: Statement): number[] | undefined => {
     if (statement.kind === "spawn") return statement.site.origin === "buffer" ? undefined : [RELAYS];
     if (solo.has(statement)) return undefined;
@@ -155,7 +159,7 @@ export function planEvents(unit: Unit, context: Context, collector: Collector): 
       return [
         RELAYS,
         ...(use?.writes && use.order && !releases(use.order) ? [STORES] : []),
-        ...(use ? interests.find(kind, wishesFor(use, kind)) : []),
+        ...(use ? interests.find(kind, wishesFor(use, kind, spins.has(statement))) : []),
       ];
     const followed = kindsOf(statement).filter((own) => own.synchronizes || conflicts.covers(own));
     const isWrite = statement.kind === "free" && statement.storage === "heap";
@@ -191,7 +195,7 @@ export function planEvents(unit: Unit, context: Context, collector: Collector): 
       joinsMatter,
       selfOf,
     },
-    spins: reordersAtomics(unit) && !isJudged ? findSpins(procedures) : new Map(),
+    spins,
     tidier: new Tidier(views, messages, needs),
     psc: sequenced.fences || sequenced.lagging ? new Psc(views, messages, sequenced) : undefined,
   };
@@ -216,9 +220,9 @@ function lagsInSequence(use: Use, kind: Kind): boolean {
   return readsSequenced(use) || (isSequenced(use) && hasRoom(kind));
 }
 
-function wishesFor(use: Use, kind: Kind): Wish[] {
+function wishesFor(use: Use, kind: Kind, isSpin: boolean): Wish[] {
   if (use.isFresh) return [];
-  const takesOlder = use.order && (!use.update || use.update.failure || hasRoom(kind));
+  const takesOlder = use.order && (!use.update || (use.update.failure && !use.writes && !isSpin) || hasRoom(kind));
   return [...(use.race ? wishesOf(use) : []), ...(takesOlder ? ["older" as const] : [])];
 }
 

@@ -19,7 +19,8 @@
  *     fences      for a message: a fence that happens before an access to it or an earlier one
  *     earlier     the same without the reads of the message itself
  *
- * An access may go before `m` unless a target of `m` reaches it. The newest message is always allowed.
+ * An access may go before `m` unless a target of `m` reaches it. The newest message is always allowed. So a program
+ * needs none of this if it has no `seq_cst` fence, and no `seq_cst` access that can go before the newest message.
  */
 
 import * as ir from "@c2pml/ir";

@@ -68,7 +68,7 @@ const IN_PROGRAMS: Table = {
       "else escapes(young); }",
       "else merged.set(local, young); } for (const [local, young] of incoming) if (!merged.has(local)) merged.set(local, young); if (merged.size > old.size) return merged;",
     ],
-    ["it stays on under pso", 'REDUCTIONS.filter((name) => name !== "unpublished")', "REDUCTIONS"],
+    ["it stays on under pso", 'BUFFERED.filter((name) => name !== "unpublished")', "BUFFERED"],
     ["it stays on when blocks are reused", 'copied anywhere", keeps: [', 'copied anywhere", keeps: ["reuse", '],
   ],
   "dead-variables": [
@@ -105,6 +105,38 @@ const IN_PROGRAMS: Table = {
       'runs === 1 || (storage === "heap" && objects.length === 1) || isPrivate(object, survey)',
     ],
     ["it stays on when blocks are reused", 'allocated first", keeps: [', 'allocated first", keeps: ["reuse", '],
+  ],
+  "early-tests": [
+    ["the other value may change", "ir.targetOf(statement) === other ? STALE : known", "known"],
+    ["both arms know the two to be equal", "known === FRESH && arm === equalArm", "known === FRESH && equalArm >= 0"],
+  ],
+  retries: [
+    [
+      "a store changes nothing",
+      '["assign", "load", "probe", "choose",',
+      '["assign", "load", "store", "probe", "choose",',
+    ],
+    ["no local is read again", "ir.remembered(needed, target, () => isRead(target, start))", "false"],
+    ["a flag leads to the wrong arm", "test.value === 0n ? 1 : 0", "test.value === 0n ? 0 : 1"],
+    [
+      "each step starts the round afresh",
+      '[statement, ...note(before === "nothing", statement)]',
+      "[statement, ...note(true, statement)]",
+    ],
+  ],
+  rereads: [
+    [
+      "no value counts as lost",
+      "out.store(lost(old), ir.constant(1, ir.BOOL))",
+      "out.store(lost(old), ir.constant(0, ir.BOOL))",
+    ],
+    ["a failed test need not retry", "round.repeatsAfter(test, outcome.value !== 0n)", "true"],
+    [
+      "a later value may decide an address",
+      'if (statement.kind === "load" && dependsOnLater(statement.address)) return false;',
+      "",
+    ],
+    ["the object may be freed", "between.some((statement) => endangered.has(statement)) ||", ""],
   ],
   symmetry: [
     [

@@ -8,6 +8,7 @@ import type { Reduction } from "../../packages/backend/src/options.ts";
 import type { VerifyOptions } from "../../packages/c2pml/src/index.ts";
 import type { Dice } from "./dice.ts";
 import { locked, see } from "./programs.ts";
+import { earlyTests, rereads, retries } from "./retry-scenes.ts";
 
 export interface Scene {
   /** The code of `worker0`, `worker1` and so on. */
@@ -20,7 +21,7 @@ export interface Scene {
   readonly options?: VerifyOptions;
 }
 
-type Scenes = Record<string, (dice: Dice) => Scene>;
+export type Scenes = Record<string, (dice: Dice) => Scene>;
 
 export const start = (thread: string | number, worker = 0, argument: string | number = 0): string =>
   `pthread_create(&threads[${thread}], NULL, worker${worker}, (void *)(long)(${argument}));`;
@@ -301,4 +302,7 @@ export const SCENES: Record<Reduction, Scenes> = {
   slicing,
   "fixed-slots": fixedSlots,
   symmetry,
+  "early-tests": earlyTests,
+  retries,
+  rereads,
 };

@@ -17,6 +17,9 @@ export const REDUCTIONS = [
   "slicing",
   "fixed-slots",
   "symmetry",
+  "early-tests",
+  "retries",
+  "rereads",
 ] as const;
 
 export type ReductionName = (typeof REDUCTIONS)[number];

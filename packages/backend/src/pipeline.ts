@@ -26,6 +26,9 @@ import { fuse } from "./polish/fuse.ts";
 import { repeatedChecks } from "./polish/repeated-checks.ts";
 import { shape } from "./polish/shape.ts";
 import { tidyWords } from "./polish/tidy-words.ts";
+import { earlyTests } from "./retries/early-tests.ts";
+import { oldValues } from "./retries/rereads.ts";
+import { retries } from "./retries/retries.ts";
 import { adapt } from "./simplify/adapt.ts";
 import { copy } from "./simplify/copy.ts";
 import { directCalls } from "./simplify/devirtualize.ts";
@@ -84,10 +87,12 @@ export const PIPELINE: readonly Pass[] = [
   prune,
   estimates,
   slice,
+  earlyTests,
   movers,
   orders,
   races,
   symmetry,
+  retries,
   memoryModel,
   halts,
   slowWaits,
@@ -105,6 +110,7 @@ export const PIPELINE: readonly Pass[] = [
   // cells: memory is arrays, and a pointer is a number
   shadows,
   floating,
+  oldValues,
   ranges,
   words,
   // words: every value is an int

@@ -55,8 +55,16 @@ const MOST_LOOPING = 2;
 
 const FIRST_SIZE: MonitorSize = { states: 4000, configurations: 16 };
 
-export function largerMonitor({ configurations }: MonitorSize = FIRST_SIZE): MonitorSize {
-  return { states: 100_000, configurations: configurations * 4 };
+/**
+ * For a search that compares the monitor's sets. It pays nothing for room that they do not use, and saves more states
+ * than a large table does.
+ */
+export function comparedMonitor(most = Infinity): MonitorSize {
+  return { ...FIRST_SIZE, configurations: Math.max(FIRST_SIZE.configurations, Math.min(1024, most)), isCompared: true };
+}
+
+export function largerMonitor(size: MonitorSize = FIRST_SIZE): MonitorSize {
+  return { ...size, states: size.isCompared ? size.states : 100_000, configurations: size.configurations * 4 };
 }
 
 /** The given program is left as it is, and shares its procedures with the new one. */

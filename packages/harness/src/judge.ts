@@ -36,6 +36,8 @@ export interface MonitorSize {
   readonly states: number;
   /** The most configurations that a computed monitor holds. */
   readonly configurations: number;
+  /** The search skips a state whose set contains that of another. */
+  readonly isCompared?: boolean;
 }
 
 /** A program in the place of a name is a reference implementation. */
@@ -82,7 +84,7 @@ function judgeBy<State>(specification: Specification<State>, plan: Plan, size: M
     return { globals, procedures, precedents, onCall: partial.onCall.bind(partial), onReturn };
   }
   const configurations = configurationsOf(plan, graph, alphabets);
-  if (configurations.bits > 128)
+  if (configurations.bits > 127)
     fail(plan.span, "too many threads to check linearizability; use fewer, or --spec none");
   const automaton = buildAutomaton(plan, configurations, size.states);
   const monitor = automaton

@@ -185,7 +185,7 @@ describe.each([
 });
 
 test("configurations wider than 31 bits work", () => {
-  const harness = "EE|E|D|D|D|D|O";
+  const harness = "EE|EE|D|D|D|D|O";
   const program = build("queue", harness, { states: 0, configurations: 20_000 });
   expect(program.globals.at(-1)!.type).toMatchObject({ bits: 64 });
   expect(compare("queue", harness, program, 1, 6)).toBeGreaterThan(0);

@@ -19,6 +19,8 @@ export type Part =
   | "formula"
   | "buffer"
   | "symmetry"
+  /** Dropping the rounds of a loop that change nothing. */
+  | "retry"
   /** An `inline` of the model, such as an allocator. */
   | "helper";
 

@@ -9,6 +9,7 @@ import * as ir from "@c2pml/ir";
 import type { Statement } from "@c2pml/ir";
 import { VALUES } from "../analysis/facts.ts";
 import type { Fact, Pass } from "../pass.ts";
+import { DROPS_RETRIES } from "../retries/retries.ts";
 import { ORDERED } from "../threads/symmetry.ts";
 import { MOVERS } from "./movers.ts";
 
@@ -22,7 +23,7 @@ export const halts: Pass = {
   run(unit) {
     const { config } = unit;
     const all = unit.running.flatMap(({ body }) => ir.allStatements(body));
-    const dropsRuns = !!config.abandoned?.length || !!unit.find(ORDERED)?.length;
+    const dropsRuns = !!config.abandoned?.length || !!unit.find(ORDERED)?.length || !!unit.find(DROPS_RETRIES);
     unit.set(HALTS, config.needs.has("liveness") || dropsRuns || all.some(mayStopHalfway));
     if (!unit.get(HALTS)) return;
     for (const statement of all)
@@ -31,9 +32,9 @@ export const halts: Pass = {
   },
 };
 
-/** Dropping a run for symmetry is part of the step that it follows. */
+/** Dropping a run for symmetry or a retry is part of the step that it follows. */
 function isStop({ kind, site }: Statement): boolean {
-  return kind === "exit" || (kind === "assume" && site.origin !== "symmetry");
+  return kind === "exit" || (kind === "assume" && site.origin !== "symmetry" && site.origin !== "retry");
 }
 
 /** An assumption may fail after the stores before it in an atomic step, which no other thread may then see. */

@@ -1,7 +1,7 @@
 /** What the passes after `threads` know of the threads. */
 
-import type { Expression, Procedure, Spawn } from "@c2pml/ir";
-import type { Fact } from "../pass.ts";
+import { someStatement, type Expression, type Procedure, type Spawn } from "@c2pml/ir";
+import type { Fact, Unit } from "../pass.ts";
 
 export interface Threads {
   /** The numbers go from 1 to this. */
@@ -12,3 +12,13 @@ export interface Threads {
 }
 
 export const THREADS: Fact<Threads> = { name: "the threads" };
+
+/** With fewer threads besides `main`, some reductions save less than they cost, unless a harness makes many calls. */
+const CROWD = 3;
+const MANY_CALLS = 5;
+
+export function isCrowded(unit: Unit): boolean {
+  const isLong = ({ body }: Procedure): boolean =>
+    someStatement(body, (statement) => statement.kind === "loop" && (statement.rounds ?? 0) >= MANY_CALLS);
+  return unit.get(THREADS).count > CROWD || unit.running.some(isLong);
+}

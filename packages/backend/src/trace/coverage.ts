@@ -18,6 +18,7 @@ export const BOOKKEEPING = new Set<ir.Origin | undefined>([
   "formula",
   "buffer",
   "symmetry",
+  "retry",
 ]);
 
 export function isUsersOwn({ site }: Statement): boolean {

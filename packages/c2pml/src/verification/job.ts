@@ -82,9 +82,9 @@ export class Job {
         searcher,
       );
 
-    const [{ subjectOf }, { planC }] = [await import("./program.ts"), await import("./c.ts")];
+    const [{ monitorToCompare, subjectOf }, { planC }] = [await import("./program.ts"), await import("./c.ts")];
     const compiled = await this.compiled(limits);
-    const subject = limits.hold(() => subjectOf(compiled, options, { calls: "inline" }));
+    const subject = limits.hold(() => subjectOf(compiled, options, { calls: "inline" }, monitorToCompare(options)));
     const { result, scene } = await carryOut(planC(subject, options), searcher);
     if (options.suggestOrders && (result.verdict === "verified" || result.verdict === "violated")) {
       const { suggestOrders } = await import("../orders/suggest.ts");

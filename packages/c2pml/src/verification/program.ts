@@ -2,7 +2,7 @@
 
 import { conditionsOf, MEMORY_MODELS, type BoundReached, type ModelOptions } from "@c2pml/backend";
 import { compile } from "@c2pml/frontend";
-import { allHarnesses, applyHarness, harnessLetters, largerMonitor } from "@c2pml/harness";
+import { allHarnesses, applyHarness, comparedMonitor, harnessLetters, largerMonitor } from "@c2pml/harness";
 import type { HarnessOptions, MonitorSize } from "@c2pml/harness";
 import type { Program } from "@c2pml/ir";
 import { parseFormulaOverText } from "@c2pml/promela";
@@ -105,10 +105,20 @@ function underHarness(
   };
 }
 
+/** The monitor to start with, if every search that has one will use `antichains`. */
+export function monitorToCompare(options: CheckOptions): MonitorSize | undefined {
+  const { engine, bitstate, swarm, seed, preemptions, ltl, without = [], maxBound } = options;
+  const isBreadthFirst = engine !== "spin" && !bitstate && !swarm && seed === undefined && preemptions === undefined;
+  const isSafety = ltl === undefined && !checksOn(options).has("livelock");
+  const isWanted = !without.includes("all") && !without.includes("antichains");
+  return isBreadthFirst && isSafety && isWanted ? comparedMonitor(maxBound) : undefined;
+}
+
 export function subjectOf(
   compiled: Compiled,
   options: ModelingOptions & Pick<CheckOptions, "preemptions">,
   defaults: Pick<ModelOptions, "calls" | "simulation">,
+  monitorSize?: MonitorSize,
 ): Subject {
   const { formula } = compiled;
   const { calls = defaults.calls, atomicity, async, free, memoryModel, maxBound } = options;
@@ -116,7 +126,7 @@ export function subjectOf(
   // A loop adds a step or two of its own, which a formula could count.
   const loops = calls === "inline" && !formula && !defaults.simulation && without !== "all";
   return {
-    ...underHarness(compiled, options, loops),
+    ...underHarness(compiled, options, loops, monitorSize),
     options: {
       ...{ ...defaults, calls, atomicity, async, free, memoryModel, formula },
       without,

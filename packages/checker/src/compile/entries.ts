@@ -15,6 +15,8 @@ import type { Code } from "./wasm.ts";
 
 /** The loop iterations that a step may take before it pauses. */
 const FUEL = 4096;
+/** Working out a set of explanations takes many, and a state with half a set can be compared with no other. */
+const FUEL_FOR_SETS = 1 << 22;
 
 /** What `step` gives. A blocked process has changed nothing, but a claim may have. After `paused` the state says that the process is in the middle of an atomic sequence. */
 export enum Stepped {
@@ -83,6 +85,7 @@ function step(unit: Unit, initialScratch: number): Code {
   const { layout, plan, assembler } = unit;
   const [pid, timeout, frame, first, outcome, word] = [0, 1, 2, 3, 4, 5];
   const exclusive = layout.state + Header.exclusive;
+  const fuel = plan.explanations ? FUEL_FOR_SETS : FUEL;
   const isClaim = w.eq(w.get(pid), w.int(CLAIM_PID));
   const ended = (how: number): Code => w.eq(w.get(outcome), w.int(how));
   const node = w.load32(w.get(frame), FrameField.node);
@@ -117,7 +120,7 @@ function step(unit: Unit, initialScratch: number): Code {
     w.when(
       ended(Outcome.blocked),
       w.when(
-        w.and(w.eq(w.add(node, w.ONE), w.get(first)), w.eq(read(Register.fuel), w.int(FUEL))),
+        w.and(w.eq(w.add(node, w.ONE), w.get(first)), w.eq(read(Register.fuel), w.int(fuel))),
         w.give(w.int(Stepped.blocked)),
       ),
       plan.program.claim ? w.when(isClaim, w.give(w.int(Stepped.blocked))) : w.NOTHING,
@@ -129,7 +132,7 @@ function step(unit: Unit, initialScratch: number): Code {
   const resets = layout.scratch.size > 0 && unit.mode.purpose === "search";
   return [
     write(Register.timeout, w.get(timeout)),
-    write(Register.fuel, w.int(FUEL)),
+    write(Register.fuel, w.int(fuel)),
     w.either(
       w.load8(w.ZERO, exclusive),
       [w.store8(w.ZERO, exclusive, w.ZERO), w.set(first, w.int(-1))],

@@ -64,7 +64,7 @@ export function compileKeys(unit: Unit): KeyTables {
 
 /** Puts the state's difference from the loaded one in `delta`, and goes back to the loaded one. */
 function encodeRoutine({ loaded, delta, positions }: KeyTables, unit: Unit): w.Routine {
-  const { state } = unit.layout;
+  const { state, setEnd } = unit.layout;
   const [at, end, bit, position, word, changed] = [0, 1, 2, 3, 4, 5];
   return unit.assembler.routine(0, false, 5, [
     w.set(end, w.sub(read(Register.top), w.int(state))),
@@ -82,6 +82,7 @@ function encodeRoutine({ loaded, delta, positions }: KeyTables, unit: Unit): w.R
           w.set(changed, w.and64(w.get(changed), w.lessOne64(w.get(changed)))),
         ),
       ),
+      unit.plan.explanations ? w.when(w.not(w.get(at)), w.set(at, w.int(setEnd - 8))) : w.NOTHING,
     ]),
   ]);
 }

@@ -86,6 +86,8 @@ export class Layout {
   readonly state: number;
   /** Four bytes for the number of the set of explanations, if there is one. */
   readonly setNumber: number;
+  /** The set's variables lie between the first 8 bytes of the state and this offset, and are no part of a key. */
+  readonly setEnd: number;
   readonly scratch: { readonly start: number; readonly size: number };
   readonly claimFrame: number;
   readonly traceFrame: number;
@@ -109,9 +111,11 @@ export class Layout {
     this.end = this.lay(globals.variables.filter(isOutside), this.end);
     this.state = this.allocate(0);
     const inside = globals.variables.filter((variable) => !isOutside(variable));
-    const kept = inside.filter((variable) => !plan.scratch.has(variable));
+    const ofSet = plan.explanations ? [plan.explanations.size, ...plan.explanations.columns] : [];
+    const kept = inside.filter((variable) => !plan.scratch.has(variable) && !ofSet.includes(variable));
     this.setNumber = this.state + Header.size;
-    const shared = this.layChannels(globals, this.lay(kept, this.setNumber + (plan.explanations ? 4 : 0)));
+    this.setEnd = plan.explanations ? (this.lay(ofSet, this.state + 8) - this.state + 7) & ~7 : Header.size;
+    const shared = this.layChannels(globals, this.lay(kept, this.state + this.setEnd));
     this.globalChannels = shared.channels;
     this.claimFrame = this.lay(
       inside.filter((variable) => plan.scratch.has(variable)),

@@ -23,15 +23,14 @@ export class SetCodec extends Codec {
   private readonly capacity: number;
   private readonly view: DataView;
   private readonly numberAt: number;
-  /** From the state to the machine's copy of the loaded one. */
-  private readonly toCopy: number;
+  private readonly variables: Uint8Array;
   /** The set that the machine was last seen to have. */
   private readonly record: Int32Array;
   private loadedSet = 0;
 
   constructor(machine: Machine, { size, columns }: Explanations, registry?: SharedWords, shared?: SharedSets) {
     super(machine, registry);
-    const { addresses, state, setNumber } = machine.layout;
+    const { addresses, state, setNumber, setEnd } = machine.layout;
     [this.size, ...this.columns] = [size, ...columns].map(({ id, type }) => ({
       address: addresses[id],
       bytes: type.size,
@@ -39,7 +38,7 @@ export class SetCodec extends Codec {
     this.capacity = columns[0].length ?? 1;
     this.view = machine.view;
     this.numberAt = setNumber;
-    this.toCopy = machine.keys!.loaded - state;
+    this.variables = machine.bytes.subarray(this.size.address, state + setEnd);
     this.record = new Int32Array(SetField.members + this.capacity * columns.length);
     this.sets = new Sets(columns.length, shared);
     for (let bit = 0; bit < 32; bit++) this.learn(8 * (setNumber - state) + bit);
@@ -53,20 +52,20 @@ export class SetCodec extends Codec {
     if (set === this.loadedSet) return;
     const rows = this.sets.wordsWith(this.loadedSet)[this.loadedSet + SetField.rows];
     this.loadedSet = set;
-    this.write(rows, 0);
-    this.write(rows, this.toCopy);
+    this.write(rows);
   }
 
   override save(batch: Batch, flags: number, source: number): void {
     if (this.read((flags & PAUSED) !== 0)) {
       this.view.setInt32(this.numberAt, this.sets.numberOf(this.record), true);
-      this.write(this.record[SetField.rows], 0);
+      this.write(this.record[SetField.rows]);
     }
     super.save(batch, flags, source);
   }
 
   override undo(): void {
-    this.write(this.capacity, 0);
+    this.variables.fill(0);
+    this.write(0);
     super.undo();
   }
 
@@ -87,15 +86,15 @@ export class SetCodec extends Codec {
     return difference !== 0;
   }
 
-  /** Puts the loaded set over one with so many rows, at that distance from the state. */
-  private write(oldRows: number, distance: number): void {
+  /** Puts the loaded set over one with so many rows. */
+  private write(oldRows: number): void {
     const { columns, loadedSet } = this;
     const words = this.sets.wordsWith(loadedSet);
     const rows = words[loadedSet + SetField.rows];
-    this.set(this.size, 0, distance, words[loadedSet + SetField.size]);
+    this.set(this.size, 0, words[loadedSet + SetField.size]);
     for (let row = 0, at = loadedSet + SetField.members; row < rows || row < oldRows; row++)
       for (let column = 0; column < columns.length; column++, at++)
-        this.set(columns[column], row, distance, row < rows ? words[at] : 0);
+        this.set(columns[column], row, row < rows ? words[at] : 0);
   }
 
   private get({ address, bytes }: Cells, index: number): number {
@@ -104,8 +103,8 @@ export class SetCodec extends Codec {
     return bytes === 4 ? view.getInt32(at, true) : bytes === 2 ? view.getUint16(at, true) : view.getUint8(at);
   }
 
-  private set({ address, bytes }: Cells, index: number, distance: number, value: number): void {
-    const at = address + distance + index * bytes;
+  private set({ address, bytes }: Cells, index: number, value: number): void {
+    const at = address + index * bytes;
     if (bytes === 4) this.view.setInt32(at, value, true);
     else if (bytes === 2) this.view.setUint16(at, value, true);
     else this.view.setUint8(at, value);

@@ -123,26 +123,37 @@ export class ComputedMonitor implements Monitor {
     });
   }
 
-  /** Puts `next` in its place from `start` on by passing the greater ones along, or merges it with its equal. */
+  /** Finds the place of `next` from `start` on by halving, and moves the greater ones up, or merges it with its equal. */
   private insert(out: Code, next: Variable, start: Variable, size: Variable, room: Variable): void {
-    const slot = out.let("slot", start);
-    const append = (): void => {
-      out.set(this.set, [size], next);
+    const [slot, above] = [out.let("slot", start), out.let("above", size)];
+    const least = out.let("least", binary("&", next, unary("~", this.number(1n))));
+    out.loop((leaveIf) => {
+      leaveIf(binary("==", slot, above));
+      const middle = out.let("middle", binary(">>", binary("+", slot, above), ONE));
+      out.if(
+        binary("<", out.read("other", this.set, middle), least),
+        () => out.assign(slot.local, binary("+", middle, ONE)),
+        () => out.assign(above.local, middle),
+      );
+    });
+    // A successor has a `done` bit, so it does not equal this 0.
+    const found = out.let("found", this.number(0n));
+    out.if(binary("<", slot, size), () => out.assign(found.local, out.read("other", this.set, slot)));
+    const makeRoom = (): void => {
+      out.assign(above.local, size);
+      out.loop((leaveIf) => {
+        leaveIf(binary("<=", above, slot));
+        out.set(this.set, [above], out.read("other", this.set, binary("-", above, ONE)));
+        out.assign(above.local, binary("-", above, ONE));
+      });
+      out.set(this.set, [slot], next);
       out.assign(size.local, binary("+", size, ONE));
     };
-    out.loop((leaveIf) => {
-      leaveIf(binary("==", slot, size), () =>
-        out.if(binary("<", size, constant(this.capacity)), append, () => out.assign(room.local, constant(0))),
-      );
-      const other = out.read("other", this.set, slot);
-      const equal = binary("<=", binary("^", other, next), this.number(1n));
-      leaveIf(equal, () => out.set(this.set, [slot], binary("|", other, next)));
-      out.if(binary(">", other, next), () => {
-        out.set(this.set, [slot], next);
-        out.assign(next.local, other);
-      });
-      out.assign(slot.local, binary("+", slot, ONE));
-    });
+    out.if(
+      binary("<=", binary("^", found, next), this.number(1n)),
+      () => out.set(this.set, [slot], binary("|", found, next)),
+      () => out.if(binary("<", size, constant(this.capacity)), makeRoom, () => out.assign(room.local, constant(0))),
+    );
   }
 
   private number(value: bigint): Expression {

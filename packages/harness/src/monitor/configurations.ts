@@ -47,7 +47,12 @@ export function configurationsOf(
   let bits = nodeBits;
   const lanes = plan.lanes.map((calls): LaneField => {
     const largest = Math.max(0, ...calls.map(({ operation }) => alphabets.get(operation)!.size));
-    const field = { shift: bits, bits: calls.length > 0 ? 1 + bitsFor(largest) : 0, codes: largest + 1 };
+    // No configuration holds the code of an impossible result, so that need not fit.
+    const field = {
+      shift: bits,
+      bits: calls.length > 0 ? 1 + bitsFor(Math.max(largest - 1, 0)) : 0,
+      codes: largest + 1,
+    };
     bits += field.bits;
     return field;
   });

@@ -11,6 +11,7 @@
  * - `merging` has its argument in `checks/races.ts`.
  * - `locks`: accesses under a common lock are ordered by happens-before, so none races or reads an older value.
  * - `unpublished` only joins steps. The accesses are still followed, since publishing need not order them.
+ * - `early-tests` touches only locals. `retries` and `rereads` are off, since races are checked.
  * - `symmetry`: renaming threads maps runs to runs, because no rule looks at a thread's number.
  */
 

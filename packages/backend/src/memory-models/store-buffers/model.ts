@@ -10,12 +10,15 @@ import { DRAINS_AT_RETURNS, type MemoryModel } from "../memory-model.ts";
 import { bufferStores } from "./lower.ts";
 import { StoreBuffers } from "./replay.ts";
 
-export const TSO = withBuffers("tso", REDUCTIONS);
+/** A load may be answered from a buffer, and a round that stores nothing may still drain one. */
+const BUFFERED = REDUCTIONS.filter((name) => name !== "retries" && name !== "rereads");
+
+export const TSO = withBuffers("tso", BUFFERED);
 
 /** A reader may get to an object before the stores that filled it, so those are not safe for being unpublished. */
 export const PSO = withBuffers(
   "pso",
-  REDUCTIONS.filter((name) => name !== "unpublished"),
+  BUFFERED.filter((name) => name !== "unpublished"),
 );
 
 function withBuffers(model: "tso" | "pso", allows: readonly ReductionName[]): MemoryModel {

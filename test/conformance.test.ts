@@ -25,7 +25,7 @@ test.skipIf(!has("gcc")).each(programs)("%s prints what it prints with glibc", a
 
 const EXEMPT = [
   // They end the program, or are refused.
-  ...["_Exit", "_exit", "quick_exit", "err", "errx", "pthread_cancel", "pthread_mutexattr_setrobust"],
+  ...["_Exit", "_exit", "quick_exit", "err", "errx", "pthread_mutexattr_setrobust"],
   // glibc lacks the paper's lock, and links the others by other names.
   ...["lock", "unlock", "pthread_yield", "errno"],
 ];

@@ -3,7 +3,8 @@
  *
  *     // run: OPTIONS => VERDICT [KIND | KIND/OTHER-KIND] [@here]
  *
- * With `@here`, the violation or the first diagnostic must point at a line that has the comment `here`.
+ * With `@here`, the violation or the first diagnostic must point at a line that has the comment `here`. A
+ * `// slow run:` counts only with `C2PML_ALL_CASES=1`.
  */
 
 import { readdirSync } from "node:fs";
@@ -38,7 +39,8 @@ function casesIn(name: string): Case[] {
   const text = textOf(path);
   const marked = text.split("\n").flatMap((line, index) => (/(\/\/|\/\*) here\b/.test(line) ? index + 1 : []));
   const beside = (file: string): string => under(dirname(path), file);
-  return [...text.matchAll(/^\/\/ run:(.*)=>(.*)$/gm)].map(([, flags, expectation]) => {
+  const runs = process.env.C2PML_ALL_CASES ? /^\/\/ (?:slow )?run:(.*)=>(.*)$/gm : /^\/\/ run:(.*)=>(.*)$/gm;
+  return [...text.matchAll(runs)].map(([, flags, expectation]) => {
     const { options, files } = parseFlags(flags);
     const [verdict, ...details] = expectation.trim().split(/\s+/);
     return {

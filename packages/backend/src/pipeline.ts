@@ -47,6 +47,7 @@ import { halts } from "./steps/halts.ts";
 import { movers } from "./steps/movers.ts";
 import { yields } from "./steps/yields.ts";
 import { asynchronousCalls } from "./threads/async.ts";
+import { interruptions } from "./threads/interruptions.ts";
 import { simplifyThreads, threads } from "./threads/lower.ts";
 import { mainsFrame } from "./threads/main-frame.ts";
 import { threadRoots } from "./threads/roots.ts";
@@ -64,6 +65,7 @@ export const PIPELINE: readonly Pass[] = [
   samples,
   library,
   directCalls,
+  interruptions,
   unsupported,
   adapt,
   conflicts,

@@ -14,6 +14,7 @@ import type { Fallible } from "./builtins/refusals.ts";
 import type { Dialect } from "./dialect.ts";
 import { conditionProcedure } from "./link/atoms.ts";
 import { constructorsProcedure, entryProcedure } from "./link/entry.ts";
+import { addInterruptions } from "./link/interruptions.ts";
 import { Linker, type Definition } from "./link/linker.ts";
 import { Reach } from "./link/reach.ts";
 import { globalOf, procedureOf } from "./link/references.ts";
@@ -96,6 +97,7 @@ function link(files: readonly SourceFile[], options: CompileOptions): Program {
   reach.add([threadEpilogue]);
   linker.padding.settle(reach.procedures, linker.types);
   settleSeeds([...reach.procedures]);
+  addInterruptions(linker, reach);
   return {
     globals: inOrderOfText(linker, reach.globals),
     procedures: [...reach.procedures],

@@ -55,7 +55,7 @@ test("the front end takes every header and lowers every model", () => {
   const text = `${includesOf(headers)} void lock(), unlock(), *kept; int main(void) { ${uses} }`;
   const program = compile([{ path: "main.c", text }]);
   expect(validate(program)).toEqual([]);
-  expect(matches(printProgram(program), /unsupported\("(\w+)/g).sort()).toEqual(["pthread_cancel", "robust"]);
+  expect(matches(printProgram(program), /unsupported\("(\w+)/g).sort()).toEqual(["robust"]);
 });
 
 describe.skipIf(!has("gcc", "nm"))("the runtime", () => {

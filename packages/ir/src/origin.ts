@@ -37,7 +37,16 @@ export type Trait =
   | "impartial"
   | "joins"
   /** It only says whether a time is well formed. */
-  | "validates-time";
+  | "validates-time"
+  /** It touches nothing but what its arguments point to; a signal handler can run in the middle of it. */
+  | "self-contained"
+  | "interruptible"
+  /** It is no part of the call that it stands in, but comes between two steps. */
+  | "interrupts"
+  /** It runs the handlers that are due; calls one, whose signal is its first parameter; ends a cancelled thread. */
+  | "delivers"
+  | "handles"
+  | "cancels";
 
 export function libraryFunctionOf({ origin }: Site): Procedure | undefined {
   return typeof origin === "object" ? origin : undefined;

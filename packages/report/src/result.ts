@@ -267,6 +267,8 @@ export interface TraceStep extends Quote {
   readonly modelLines?: readonly number[];
   /** Set if the thread takes the step within a signal handler. */
   readonly handler?: Handler;
+  /** The thread has been cancelled, and is on its way out. */
+  readonly cancelled?: boolean;
 }
 
 export interface Handler {

@@ -7,6 +7,7 @@ import {
   allStatements,
   calleeOf,
   groupBy,
+  hasTrait,
   innermost,
   isAccess,
   remembered,
@@ -46,10 +47,16 @@ function writes(statement: Statement): boolean {
 export class Effects {
   private readonly bodies = new Map<Procedure, Statement[]>();
   private readonly byOrigin: Map<object, Statement[]>;
+  /** What runs the handlers of signals. It counts for no event, since it can come between any two. */
+  private readonly interruptions: Statement[] = [];
   private readonly deeds = new Map<Event, Deeds>();
 
   constructor(private readonly program: Program) {
-    for (const procedure of program.procedures) this.bodies.set(procedure, allStatements(procedure.body));
+    for (const procedure of program.procedures) {
+      const parts = groupBy(allStatements(procedure.body), ({ site }) => hasTrait(site, "interrupts"));
+      this.bodies.set(procedure, parts.get(false) ?? []);
+      for (const statement of parts.get(true) ?? []) this.interruptions.push(statement);
+    }
     this.byOrigin = groupBy([...this.bodies.values()].flat(), originOf);
   }
 
@@ -98,6 +105,15 @@ export class Effects {
     };
   }
 
+  /** Those of the events that a handler could notice. The program must be unchanged. */
+  noticedByHandlers(events: readonly Event[], analyse: () => Values): Set<Event> {
+    if (this.interruptions.length === 0) return new Set();
+    const touchesOf = this.touches(analyse());
+    const handlers: Event = { key: this, statements: [], path: [], arms: [] };
+    this.deeds.set(handlers, this.withCallees(this.interruptions));
+    return new Set(events.filter((event) => clash(touchesOf(event), touchesOf(handlers))));
+  }
+
   private neverReturns(statement: Statement): boolean {
     if (statement.kind === "loop") return !jumpsOut(statement.body);
     const callee = statement.kind === "call" ? calleeOf(statement) : undefined;
@@ -109,12 +125,16 @@ export class Effects {
       const own = allStatements(event.statements)
         .flatMap((statement) => [originOf(statement), ...(statement.kind === "call" ? [statement.site.span] : [])])
         .flatMap((origin) => this.byOrigin.get(origin) ?? []);
-      const calledBy = (statements: readonly Statement[]): Procedure[] =>
-        statements.flatMap((statement) => (statement.kind === "call" ? (calleeOf(statement) ?? []) : []));
-      const callees = new Set(calledBy(own));
-      for (const callee of callees) for (const next of calledBy(this.bodies.get(callee)!)) callees.add(next);
-      return { own, callees };
+      return this.withCallees(own);
     });
+  }
+
+  private withCallees(own: readonly Statement[]): Deeds {
+    const calledBy = (statements: readonly Statement[]): Procedure[] =>
+      statements.flatMap((statement) => (statement.kind === "call" ? (calleeOf(statement) ?? []) : []));
+    const callees = new Set(calledBy(own));
+    for (const callee of callees) for (const next of calledBy(this.bodies.get(callee)!)) callees.add(next);
+    return { own, callees };
   }
 
   private touches(values: Values): (event: Event) => Touches {

@@ -9,6 +9,7 @@ import {
   and,
   blocksOf,
   BOOL,
+  calleeOf,
   cast,
   forEachStatement,
   forEachUse,
@@ -100,15 +101,23 @@ export class FullExpression {
   }
 
   private collect(block: readonly Statement[], arms: readonly Arm[]): void {
+    let leading: Statement[] = [];
     for (const statement of block) {
+      // An interruption belongs to the statement that it comes before.
+      if (isInterruption(statement) && statement !== block.at(-1)) {
+        leading.push(statement);
+        continue;
+      }
+      const statements = [...leading, statement];
+      leading = [];
       const path = ownPath(statement, this.outer);
       const whole = path.at(-1)?.kind === "call" || path.at(-1)?.kind === "effect" ? path.at(-1) : undefined;
       const last = this.events.at(-1);
       // A label is where the loop before it ends.
       if (last?.arms === arms && (whole ? last.key === whole : statement.kind === "label"))
-        last.statements.push(statement);
+        last.statements.push(...statements);
       else if (whole || statement.kind !== "if")
-        this.events.push({ key: whole ?? statement.site, statements: [statement], path, arms });
+        this.events.push({ key: whole ?? statement.site, statements, path, arms });
       else this.collectArms(statement, path, arms);
     }
   }
@@ -132,7 +141,11 @@ export class FullExpression {
 }
 
 export function isCall({ path, statements }: Event): boolean {
-  return path.at(-1)?.kind === "call" || statements[0].kind === "call";
+  return path.at(-1)?.kind === "call" || statements.find((first) => !isInterruption(first))?.kind === "call";
+}
+
+export function isInterruption(statement: Statement): boolean {
+  return !!calleeOf(statement)?.traits?.includes("interrupts");
 }
 
 /** Events of which only one happens count as ordered. */

@@ -26,7 +26,17 @@ import {
   type Program,
   type Statement,
 } from "@c2pml/ir";
-import { acts, has, isCall, only, rewriteExpressions, type Event, type Events, type FullExpression } from "./events.ts";
+import {
+  acts,
+  has,
+  isCall,
+  isInterruption,
+  only,
+  rewriteExpressions,
+  type Event,
+  type Events,
+  type FullExpression,
+} from "./events.ts";
 import { inLoop } from "./looped.ts";
 
 /** An expression may grow to this many times its size, which is enough for four events, and by this many statements. */
@@ -46,7 +56,7 @@ export function openOrders(source: Program, matters: (first: Event, second: Even
   const sizes = new Map<Procedure, number>();
   const sizeOf = (body: readonly Statement[]): number =>
     allStatements(body).reduce((sum, statement) => {
-      const callee = calleeOf(statement);
+      const callee = isInterruption(statement) ? undefined : calleeOf(statement);
       if (callee && !sizes.has(callee)) sizes.set(callee, 0).set(callee, Math.min(sizeOf(callee.body), ALLOWANCE));
       return sum + 1 + (callee ? sizes.get(callee)! : 0);
     }, 0);

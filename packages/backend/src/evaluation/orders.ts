@@ -58,6 +58,8 @@ class OpenOrders {
   private pairs: (readonly [Event, Event])[] = [];
   private readonly mattering = new Map<object, Set<object>>();
   private effects?: Effects;
+  /** The events that a signal handler could notice, which count as if another thread could. */
+  private interrupted: ReadonlySet<Event> = new Set();
   private hasGrown = false;
 
   constructor(
@@ -75,6 +77,7 @@ class OpenOrders {
     if (this.pairs.length === 0) return;
     this.effects = new Effects(program);
     this.open(this.effects.conflicts(values));
+    this.interrupted = this.effects.noticedByHandlers(this.pairs.flat(), values);
   }
 
   /**
@@ -87,7 +90,7 @@ class OpenOrders {
     if (!effects || this.pairs.length === 0) return;
     const all = program.procedures.flatMap(({ body }) => ir.allStatements(body));
     const accompanied = all.filter((statement) => !solo.has(statement));
-    if (accompanied.length === 0) return;
+    if (accompanied.length + this.interrupted.size === 0) return;
     const noticed = ({ contended, endangered }: Movers): Statement[] => [...contended, ...endangered];
     const movers = moversWithout();
     const exposedWithout = (...shelters: Shelter[]): Test => {
@@ -97,8 +100,12 @@ class OpenOrders {
     const among = (test: (statement: Statement) => boolean): Test => effects.leadingTo(accompanied.filter(test));
 
     const isShown = onlyShown(all);
-    const isNoticed = effects.leadingTo(noticed(movers).filter((statement) => !isShown(statement)));
-    const glances = effects.leadingTo(noticed(movers).filter(isShown));
+    const byThreads = effects.leadingTo(noticed(movers).filter((statement) => !isShown(statement)));
+    const glancesByThreads = effects.leadingTo(noticed(movers).filter(isShown));
+    const { interrupted } = this;
+    const isUsed = effects.leadingTo(interrupted.size > 0 ? all.filter((statement) => !isShown(statement)) : []);
+    const isNoticed: Test = (event) => byThreads(event) || (interrupted.has(event) && isUsed(event));
+    const glances: Test = (event) => glancesByThreads(event) || interrupted.has(event);
     const locks = among(({ kind }) => ["acquire", "release", "section", "await"].includes(kind));
     const manages = effects.making(({ kind }) => kind === "spawn" || kind === "join");
     const publishes = among((statement) => statement.kind === "store" && movers.contended.has(statement));

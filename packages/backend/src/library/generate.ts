@@ -25,6 +25,7 @@ import { sections } from "../simplify/sections.ts";
 import { simplify } from "../simplify/simplify.ts";
 import { unsupported } from "../simplify/unsupported.ts";
 import { firstValues, writtenBytes } from "../simplify/unwritten.ts";
+import { noInterruptions } from "../threads/interruptions.ts";
 import { threadRoots } from "../threads/roots.ts";
 import { words } from "../words/lower.ts";
 import { branches } from "./branches.ts";
@@ -51,6 +52,7 @@ const LIBRARY_PIPELINE: readonly Pass[] = [
   samples,
   library,
   directCalls,
+  noInterruptions,
   adapt,
   threadRoots,
   neededInlining,

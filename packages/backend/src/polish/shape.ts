@@ -14,6 +14,7 @@ import { TRUTH } from "../analysis/interval.ts";
 import { processesOf } from "../cells/context.ts";
 import type { Pass } from "../pass.ts";
 import { completes, tidy } from "../simplify/tidy.ts";
+import { presetsFor, type Presets } from "./stale.ts";
 
 export const shape: Pass = {
   name: "shape",
@@ -50,7 +51,7 @@ function shapeSteps(procedure: Procedure, copies: boolean): void {
     new Shaper(body).flattenExits(body);
   }
   const shaper = new Shaper(body);
-  shaper.lift(body);
+  shaper.lift(body, presetsFor(body));
   shaper.group(body);
 }
 
@@ -179,7 +180,7 @@ class Shaper {
   }
 
   /** Makes the first run of each arm part of the step that tests the condition, by testing it twice. */
-  lift(block: Statement[]): void {
+  lift(block: Statement[], presets: Presets): void {
     let isBusy = false;
     for (const statement of block.splice(0)) {
       if (!this.breaks(statement)) {
@@ -187,7 +188,7 @@ class Shaper {
         block.push(statement);
         continue;
       }
-      for (const inner of ir.blocksOf(statement)) this.lift(inner);
+      for (const inner of ir.blocksOf(statement)) this.lift(inner, presets);
       const starts = ir.blocksOf(statement).map((arm) => arm.slice(0, this.runEnd(arm, 0)));
       if (
         statement.kind === "if" &&
@@ -199,6 +200,7 @@ class Shaper {
         const [then, otherwise] = ir.blocksOf(statement).map((arm, index) => arm.splice(0, starts[index].length));
         block.push(
           { kind: "assign", target: taken, value: ir.truth(statement.condition), site },
+          ...presets(statement, starts.flat()),
           { kind: "if", condition, then, otherwise, site },
           { ...statement, condition },
         );

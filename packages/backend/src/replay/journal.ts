@@ -55,4 +55,11 @@ export type Deed =
   | { readonly kind: "print"; readonly stream: Print["stream"]; readonly text: string }
   | { readonly kind: "call" | "return"; readonly call: HarnessCall; readonly results: readonly bigint[] };
 
-export type Entry = Deed & Moment & { readonly offsets: readonly number[] };
+/** What has taken a thread away from its own code. */
+export interface Interruption {
+  /** The signal of the innermost handler, and how many handlers it is in. */
+  readonly handler?: { readonly signal: number; readonly depth: number };
+  readonly cancelled?: boolean;
+}
+
+export type Entry = Deed & Moment & Interruption & { readonly offsets: readonly number[] };

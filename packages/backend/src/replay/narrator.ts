@@ -9,6 +9,7 @@ import type { Span } from "@c2pml/source";
 import { plainSite } from "../trace/coverage.ts";
 import type { Happening, Ordering, Story, StoryEvent } from "../trace/story.ts";
 import type { Ending } from "./endings.ts";
+import { signalName } from "./interruptions.ts";
 import type { Access, Actor, Entry, Thing } from "./journal.ts";
 import type { Lessons } from "./lessons.ts";
 import { Naming, textOf } from "./naming.ts";
@@ -63,6 +64,7 @@ class Narrator {
   /** The places that the user's own code reads. */
   private readonly read = new Map<Thing, Set<string>>();
   private readonly lastEffect = new Map<Actor, Span | undefined>();
+  private readonly cancelled = new Set<Actor>();
   /** The entries that others refer to. They are told in any case. */
   private readonly cited = new Map<Entry | undefined, StoryEvent | undefined>();
 
@@ -95,13 +97,33 @@ class Narrator {
     const happening = this.happening(entry) ?? (isCited ? STEP : undefined);
     const { file } = site.statement;
     const isNowhere = file.bundled || file.path.startsWith("<") || site.statement === actor.site.statement;
+    // Looking for a signal is no step of the program's.
+    if (
+      happening?.kind === "step" &&
+      ir.hasTrait(site, "interrupts") &&
+      !isCited &&
+      entry !== this.ending.journal.at(-1)
+    )
+      return undefined;
     if (!happening || (happening.kind === "step" && isNowhere && !isCited)) return undefined;
     // What a call of the library does unseen, after it has been seen to do something, is no step of its own.
-    const goesOn = happening.kind === "step" && site.origin && this.lastEffect.get(actor) === site.span;
+    const isTold = entry.cancelled ? this.cancelled.has(actor) : this.lastEffect.get(actor) === site.span;
+    const goesOn = happening.kind === "step" && site.origin && isTold;
+    if (entry.cancelled) this.cancelled.add(actor);
     if (goesOn && !isCited && entry !== this.ending.journal.at(-1)) return undefined;
     this.lastEffect.set(actor, happening.kind === "step" ? undefined : site.span);
     const ordering = this.orderingOf(entry);
-    const event = { ...happening, thread: this.nameOf(actor), site: plainSite(site), offsets, ordering, isCited };
+    const handler = entry.handler && { ...entry.handler, signal: signalName(entry.handler.signal) };
+    const event = {
+      ...happening,
+      thread: this.nameOf(actor),
+      site: plainSite(site),
+      offsets,
+      ordering,
+      isCited,
+      ...(handler && { handler }),
+      ...(entry.cancelled && { cancelled: true }),
+    };
     if (isCited) this.cited.set(entry, event);
     return event;
   }

@@ -8,7 +8,9 @@ import type { Activation, Decision, Expression, Machine, Operation, Program, Run
 import { textOf, type Span } from "@c2pml/source";
 import type { MemoryModel } from "../memory-models/memory-model.ts";
 import type { Entry as Buffered, StoreBuffers } from "../memory-models/store-buffers/replay.ts";
-import type { Access, Actor, Deed, Entry, Moment, Thing } from "./journal.ts";
+import { isEnteredLate } from "../simplify/expand.ts";
+import { interruptionOf } from "./interruptions.ts";
+import type { Access, Actor, Deed, Entry, Interruption, Moment, Thing } from "./journal.ts";
 import { Objects } from "./objects.ts";
 import { Recorder } from "./recorder.ts";
 
@@ -44,8 +46,11 @@ export class Stage {
   /** The places in the model's text of a statement that a thread is running. */
   offsetsOf: (thread: number, statement: Span) => readonly number[] = () => [];
   private readonly buffered = new Map<Buffered, Moment & Access & { readonly isHeld: boolean }>();
+  private readonly mayBeInterrupted: boolean;
   /** Set while the machine makes an operation. */
   private acting?: { readonly thread: number; readonly site: Site };
+  /** Set until all that an operation did has been noted, by when it may have entered or left a handler. */
+  private made?: { readonly thread: number; readonly interruption: Interruption };
   /** The statement that a call has just returned to. */
   private resumed?: Span;
 
@@ -54,6 +59,7 @@ export class Stage {
     readonly rules: Rules,
   ) {
     const { memory, free, ignore } = rules;
+    this.mayBeInterrupted = program.procedures.some(isEnteredLate);
     this.buffers = memory.replay?.({
       memory: () => this.machine.memory,
       isGhost: (address) => !this.objects.locate(address),
@@ -93,7 +99,7 @@ export class Stage {
       const { site } = code.operations[depth === frames.length - 1 ? place : place - 1];
       if (depth > 0 && site.statement === code.procedure.span) continue;
       if (code.procedure.origin !== "library" || !site.span.file.bundled) return origin ? { ...site, origin } : site;
-      origin = code.procedure;
+      if (!origin?.traits?.includes("interrupts")) origin = code.procedure;
     }
     return { ...this.actors.get(thread)!.site, origin };
   }
@@ -110,7 +116,12 @@ export class Stage {
     const actor = this.actors.get(thread)!;
     const last = this.journal.at(-1);
     if (deed.kind === "step" && last?.actor === actor && last.site.statement === site.statement && isTold(last)) return;
-    this.journal.push({ ...deed, actor, site, offsets: this.offsetsOf(thread, site.statement) });
+    const interruption = this.made?.thread === thread ? this.made.interruption : this.interruptionOf(thread);
+    this.journal.push({ ...deed, actor, site, offsets: this.offsetsOf(thread, site.statement), ...interruption });
+  }
+
+  private interruptionOf(thread: number): Interruption {
+    return this.mayBeInterrupted ? interruptionOf(this.machine.stackOf(thread)) : {};
   }
 
   /** Notes that the object at one address lies below that at another, if the operation being made depends on it. */
@@ -129,6 +140,13 @@ export class Stage {
 
   /** Makes the thread's next operation, unless it gives a reason why not. */
   step(thread: number, choices: Choices = {}): Stop | undefined {
+    this.made = { thread, interruption: this.interruptionOf(thread) };
+    const stop = this.make(thread, choices);
+    this.made = undefined;
+    return stop;
+  }
+
+  private make(thread: number, choices: Choices): Stop | undefined {
     const { machine } = this;
     const frames = machine.stackOf(thread);
     const [frame, caller] = [frames.at(-1)!, frames.at(-2)];
@@ -185,6 +203,9 @@ export class Stage {
       case "spawn":
         note({ kind: "spawn", started: started! });
         break;
+      case "call":
+        if (frame.code.procedure.traits?.includes("handles")) this.enteredHandler(thread);
+        break;
       case "observe":
         note({ kind: operation.edge, call: operation.call, results: results.map(ir.bitsOf) });
         break;
@@ -213,6 +234,13 @@ export class Stage {
     this.buffers.prepare(thread, operation, isJudged || code.within[place]?.kind === "atomic");
     const joined = operation.kind === "join" ? Number(ir.bitsOf(this.evaluate(thread, operation.thread))) : undefined;
     if (joined !== undefined && !this.next(joined)) this.buffers.drain(joined);
+  }
+
+  /** That is a step of its own, since a handler may do nothing else. */
+  private enteredHandler(thread: number): void {
+    const { span } = this.machine.stackOf(thread).at(-1)!.code.procedure;
+    this.made = undefined;
+    this.note(thread, { kind: "step" }, { span, statement: span });
   }
 
   private livingIn(frames: readonly Activation[]): bigint[] {
@@ -333,6 +361,7 @@ function isTold({ kind }: Entry): boolean {
 
 /** Jumps, the coming and going of variables, the end of a thread and the passing on of a result are no steps to a reader. */
 function isNoteworthy(operation: Operation, isOutermost: boolean, isResumed: boolean): boolean {
+  if (operation.kind === "call") return !ir.calleeOf(operation)?.traits?.includes("interrupts");
   if (operation.kind === "jump") return !!operation.unless;
   if (operation.kind === "assign") return !isResumed && operation.value.kind !== "indeterminate";
   if (operation.kind === "return")

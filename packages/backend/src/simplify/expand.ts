@@ -12,6 +12,7 @@ import {
   cast,
   constant,
   copyBody,
+  hasTrait,
   remembered,
   renaming,
   rewrite,
@@ -39,11 +40,13 @@ export function expansionOf(call: Call, callee: Procedure): Statement[] {
   const isPlumbing = (local: Local): boolean =>
     isLibrary || (callee.parameters.includes(local) && !assigned.has(local));
   const local = renaming((original) => (isPlumbing(original) ? { temporary: true } : {}));
-  const librarySite: Site = { ...site, origin: site.origin ?? callee, source: undefined };
+  const origin = callee.traits?.includes("interrupts") ? callee : (site.origin ?? callee);
+  const librarySite: Site = { ...site, origin, source: undefined };
   const body = copyBody(callee.body, {
     local,
     site(own) {
-      const placed = isLibrary && own.span.file.bundled ? librarySite : own;
+      const inner = hasTrait(own, "interrupts") ? { ...librarySite, origin: own.origin } : librarySite;
+      const placed = isLibrary && own.span.file.bundled ? inner : own;
       return own.source ? { ...placed, source: site.source ? [site.source, own.source] : own.source } : placed;
     },
   });
@@ -66,12 +69,18 @@ export function expansionOf(call: Call, callee: Procedure): Statement[] {
   return [...passing, ...body, { kind: "label", label, site }];
 }
 
-export function inlineLibrary(program: Program): void {
+/** These lead to the user's code and from there back to themselves, so `interruptions` inlines them. */
+export function isEnteredLate({ origin, traits }: Procedure): boolean {
+  return origin === "library" && !!traits?.some((trait) => trait === "delivers" || trait === "cancels");
+}
+
+export function inlineLibrary(program: Program, stays: (callee: Procedure) => boolean): void {
   const recursive = recursiveProcedures(program);
   const expand = (body: Statement[], open: readonly Procedure[]): void =>
     rewrite(body, (statement) => {
       const callee = calleeOf(statement);
       if (statement.kind !== "call" || callee?.origin !== "library" || open.includes(callee)) return undefined;
+      if (stays(callee)) return undefined;
       const expansion = expansionOf(statement, callee);
       expand(expansion, recursive.has(callee) ? [...open, callee] : open);
       return expansion;

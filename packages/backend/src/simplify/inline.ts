@@ -41,7 +41,8 @@ function inlineAsNeeded(program: Program, config: Config): void {
   const has = (kind: Statement["kind"]): boolean =>
     program.procedures.some(({ body }) => ir.someStatement(body, (statement) => statement.kind === kind));
   // An atomic section belongs to one process, and fairness must be among threads.
-  const allMustGo = has("section") || config.needs.has("liveness");
+  const hasSections = has("section");
+  const allMustGo = hasSections || config.needs.has("liveness");
   const isConcurrent = has("spawn");
   const managing = proceduresReaching(
     program,
@@ -59,6 +60,9 @@ function inlineAsNeeded(program: Program, config: Config): void {
     const rounds = isConcurrent ? repetitions(caller.body) : undefined;
     return (call): Inlining => {
       const callee = ir.calleeOf(call)!;
+      const isFree = !atomic.has(call) && !program.conditions.includes(caller) && !managing.has(callee);
+      // `interruptions` has found that there would be too many copies of the handlers.
+      if (callee.traits?.includes("delivers") && isFree && !hasSections && !config.needs.has("steps")) return "never";
       // Finished processes of threads that call for ever would pile up under each other without end.
       if (allMustGo || atomic.has(call) || program.conditions.includes(caller) || rounds?.get(call) === Infinity)
         return "always";

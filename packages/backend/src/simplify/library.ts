@@ -8,7 +8,7 @@ import type { Program } from "@c2pml/ir";
 import { dropUnused } from "../analysis/calls.ts";
 import type { Pass } from "../pass.ts";
 import { dropDeadAssignments } from "./dead-code.ts";
-import { inlineLibrary } from "./expand.ts";
+import { inlineLibrary, isEnteredLate } from "./expand.ts";
 import { propagate } from "./propagate.ts";
 import { tidy } from "./tidy.ts";
 
@@ -18,8 +18,8 @@ export const library: Pass = {
   run: ({ program }) => settleLibrary(program),
 };
 
-export function settleLibrary(program: Program): void {
-  inlineLibrary(program);
+export function settleLibrary(program: Program, stays = isEnteredLate): void {
+  inlineLibrary(program, stays);
   dropUnused(program);
   for (const procedure of program.procedures) {
     propagate(procedure, "temporaries");

@@ -108,6 +108,9 @@ export type StoryEvent = {
   readonly ordering?: Ordering;
   /** Another event or a lesson refers to it. */
   readonly isCited?: boolean;
+  /** The signal handler that the thread is in. */
+  readonly handler?: { readonly signal: string; readonly depth: number };
+  readonly cancelled?: boolean;
 } & Happening;
 
 export type Happening =

@@ -42,9 +42,12 @@ ssize_t read(int, void *, size_t);
 int close(int);
 int pipe(int[2]);
 int pipe2(int[2], int);
+int pause(void);
+unsigned alarm(unsigned);
+useconds_t ualarm(useconds_t, useconds_t);
+#define TEMP_FAILURE_RETRY(call) \
+  ({ long __result; do __result = (long)(call); while (__result == -1 && errno == EINTR); __result; })
 
 int isatty(int);
 pid_t fork(void);
-int pause(void);
-unsigned alarm(unsigned);
 void *sbrk(intptr_t);

@@ -2,7 +2,7 @@
 #include <c2pml/thread-constants.h>
 #include <c2pml/thread-types.h>
 #include <errno.h>
-#include "synchronization.h"
+#include "interruptions.h"
 
 #define CHECK_ALIVE(barrier) MISUSE_UNLESS((barrier)->__parties, "the barrier is not initialized, or was destroyed")
 
@@ -42,6 +42,7 @@ int pthread_barrier_wait(pthread_barrier_t *barrier) {
   ATOMICALLY(
     CHECK_ALIVE(barrier);
     if (++barrier->__arrived < barrier->__parties) {
+      if (INTERRUPTS) CHECK_AWAKE();
       barrier->__waiters |= THIS_THREAD;
       __c2pml_asleep |= THIS_THREAD;
       GIVE(barrier->__arrived);
@@ -49,6 +50,7 @@ int pthread_barrier_wait(pthread_barrier_t *barrier) {
       int waiters = __c2pml_tracks_order() ? barrier->__waiters : 0;
       TAKE(barrier->__arrived);
       __c2pml_asleep &= ~barrier->__waiters;
+      if (INTERRUPTS) STIR_SLEEPERS(barrier->__waiters);
       barrier->__arrived = barrier->__waiters = 0;
       role = PTHREAD_BARRIER_SERIAL_THREAD;
       if (__c2pml_tracks_order()) see_off(waiters);

@@ -54,7 +54,8 @@ void thrd_yield(void) {}
 void call_once(once_flag *flag, void (*routine)(void)) { pthread_once(&flag->__state, routine); }
 
 int thrd_sleep(const struct timespec *duration, struct timespec *remaining) {
-  return clock_nanosleep(CLOCK_REALTIME, 0, duration, remaining) ? -2 : 0;
+  int error = clock_nanosleep(CLOCK_REALTIME, 0, duration, remaining);
+  return HANDLES_ANYWHERE && error == EINTR ? -1 : error ? -2 : 0;
 }
 
 static int set_type(mtx_t *mutex, int type) {

@@ -1,5 +1,6 @@
 /* Pipes and eventfds. A pipe's oldest byte is always its first, and it gives up long before a real one would be full. */
 #include <fcntl.h>
+#include <signal.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 #include "descriptors.h"
@@ -89,8 +90,30 @@ static int take(int end, void *bytes, size_t size) {
   return result;
 }
 
+/* A call that a handler has interrupted starts again from its descriptor, which the handler may have closed. */
+static int read_until_handler(int descriptor, void *bytes, size_t size) {
+  for (;;) {
+    CANCELLATION_POINT();
+    int end = -1, result = 0, holds = 0;
+    int roused = PARK_UNTIL(CANCELLABLE, ({
+      if (!holds) end = __c2pml_end_of(descriptor);
+      result = end < 0 || (end & 1) ? -EBADF : take(end, bytes, size);
+      int blocks = result == -EAGAIN && (holds || !__c2pml_ends[end].never_blocks);
+      if (blocks && !holds) __c2pml_ends[end].holders = (__c2pml_ends[end].holders + 1) & 63, holds = 1;
+      !blocks;
+    }), if (holds) __c2pml_let_go(end););
+    if (!roused) return result;
+    ATOMICALLY(__c2pml_let_go(end););
+    if (__c2pml_respond(CANCELLABLE | ENDED_UNLESS_RESTARTED)) return -EINTR;
+  }
+}
+
 ssize_t read(int descriptor, void *bytes, size_t size) {
   int end, result, blocks;
+  if (PARKS) {
+    result = read_until_handler(descriptor, bytes, size);
+    return result < 0 ? FAILURE(-result) : result;
+  }
   ATOMICALLY(
     end = __c2pml_end_of(descriptor);
     result = end < 0 || (end & 1) ? -EBADF : take(end, bytes, size);
@@ -116,8 +139,11 @@ long __c2pml_write_to_channel(int descriptor, const void *bytes, size_t size) {
     else if (IS_COUNTER(end)) result = add_count(end, bytes, size);
     else result = end & 1 ? add_bytes(end, bytes, size) : -EBADF;
     if (result > 0) GIVE(__c2pml_counts[end >> 1]);
+    if (PARKS) STIR();
   );
-  __c2pml_check(result != -EPIPE, "assertion", "SIGPIPE kills the program: it writes to a pipe that has no reader");
+  if (SENDS_SIGNALS && HAS_PIPES) {
+    if (result == -EPIPE) __c2pml_send(__c2pml_self(), SIGPIPE);
+  } else __c2pml_check(result != -EPIPE, "assertion", "SIGPIPE kills the program: it writes to a pipe that has no reader");
   return result < 0 ? FAILURE(-result) : result;
 }
 

@@ -4,19 +4,21 @@
  */
 #include <c2pml/thread-types.h>
 #include <errno.h>
-#include "synchronization.h"
+#include "interruptions.h"
 
 int pthread_mutex_lock(pthread_mutex_t *);
 int pthread_mutex_unlock(pthread_mutex_t *);
 
 #define CHECK_ALIVE(condition) \
   MISUSE_UNLESS(!(condition)->__destroyed, "the condition variable is used after it was destroyed")
+#define IS_CANCELLED (CANCELS && __c2pml_is_cancelled(CANCELLABLE))
 
 static void enlist(pthread_cond_t *condition, pthread_mutex_t *mutex) {
   ATOMICALLY(
     CHECK_ALIVE(condition);
     MISUSE_UNLESS(!condition->__waiters || condition->__mutex == mutex,
                   "another thread waits on the condition variable with a different mutex");
+    if (INTERRUPTS) CHECK_AWAKE();
     condition->__mutex = mutex;
     condition->__waiters |= THIS_THREAD;
     __c2pml_asleep |= THIS_THREAD;
@@ -26,6 +28,7 @@ static void enlist(pthread_cond_t *condition, pthread_mutex_t *mutex) {
 static void wake(pthread_cond_t *condition, int threads) {
   condition->__waiters &= ~threads;
   __c2pml_asleep &= ~threads;
+  if (PARKS) STIR_SLEEPERS(threads);
   if (!condition->__waiters) condition->__mutex = 0;
 }
 
@@ -40,6 +43,24 @@ static int withdraw(pthread_cond_t *condition) {
     }
   );
   return signalled;
+}
+
+/* Tells whether the thread is cancelled. It has then consumed no signal. */
+static int sleep_unless_cancelled(pthread_cond_t *condition) {
+  while (PARK_UNTIL(ASLEEP | CANCELLABLE, IS_AWAKE)) {
+    if (IS_CANCELLED) return !withdraw(condition);
+    __c2pml_respond(NEVER_CANCELLED);
+  }
+  return 0;
+}
+
+/* A thread that is cancelled has the mutex again when its cleanup handlers run. */
+static int relock(pthread_mutex_t *mutex, int is_cancelled) {
+  if (CANCELS && is_cancelled) __c2pml_ignore_cancel();
+  if (HANDLES_ANYWHERE) __c2pml_is_cut_short();
+  int status = pthread_mutex_lock(mutex);
+  if (CANCELS && is_cancelled) __c2pml_act_on_cancel();
+  return status;
 }
 
 int pthread_cond_init(pthread_cond_t *condition, const pthread_condattr_t *attributes) {
@@ -71,17 +92,20 @@ int pthread_cond_destroy(pthread_cond_t *condition) {
  * blocked. Such a waiter need not enlist: had a signal chosen it, the wake-up would not have been spurious.
  */
 int pthread_cond_wait(pthread_cond_t *condition, pthread_mutex_t *mutex) {
+  int is_cancelled = 0;
   if (__c2pml_spurious()) {
     if (pthread_mutex_unlock(mutex)) return EPERM;
+    if (CANCELS) is_cancelled = IS_CANCELLED;
   } else {
     enlist(condition, mutex);
     if (pthread_mutex_unlock(mutex)) {
       withdraw(condition);
       return EPERM;
     }
-    SLEEP_UNTIL_WOKEN();
+    if (PARKS) is_cancelled = sleep_unless_cancelled(condition);
+    else SLEEP_UNTIL_WOKEN();
   }
-  return pthread_mutex_lock(mutex);
+  return PARKS ? relock(mutex, is_cancelled) : pthread_mutex_lock(mutex);
 }
 
 /*
@@ -92,11 +116,13 @@ int pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex, co
   if (!__c2pml_is_time(deadline)) return EINVAL;
   enlist(condition, mutex);
   int refused = pthread_mutex_unlock(mutex);
+  if (HANDLES_ANYWHERE) __c2pml_is_cut_short();
   BEGIN_WAIT();
   int signalled = withdraw(condition);
   END_WAIT(!signalled);
   if (refused) return refused;
-  pthread_mutex_lock(mutex);
+  if (PARKS) relock(mutex, !signalled && IS_CANCELLED);
+  else pthread_mutex_lock(mutex);
   return signalled != __c2pml_spurious() ? 0 : ETIMEDOUT;
 }
 

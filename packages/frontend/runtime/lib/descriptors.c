@@ -42,9 +42,11 @@ void __c2pml_let_go(int end) {
   int holders = __c2pml_ends[end].holders;
   __c2pml_ends[end].holders = holders > 1 ? holders - 1 : 0;
   if (holders == 1) __c2pml_events |= DESERTED(end ^ 1);
+  if (PARKS && holders == 1) STIR();
 }
 
 int close(int descriptor) {
+  CANCELLATION_POINT();
   int end;
   ATOMICALLY(
     end = __c2pml_end_of(descriptor);
@@ -114,6 +116,7 @@ static void hold(int awaited, int holds) {
 
 int poll(struct pollfd *watched, nfds_t count, int milliseconds) {
   for (;;) {
+    CANCELLATION_POINT();
     int found;
     ATOMICALLY(
       found = look(watched, count);
@@ -125,9 +128,14 @@ int poll(struct pollfd *watched, nfds_t count, int milliseconds) {
       BEGIN_WAIT();
       ATOMICALLY(found = look(watched, count););
       END_WAIT(found < 0);
+      if (HANDLES_ANYWHERE && found < 0 && __c2pml_is_cut_short()) return FAILURE(EINTR);
       return found < 0 ? 0 : found;
     }
-    ATOMICALLY(
+    if (PARKS) {
+      int roused = PARK_UNTIL(CANCELLABLE, __c2pml_events & ~found);
+      ATOMICALLY(hold(~found, 0););
+      if (roused && __c2pml_respond(CANCELLABLE | ENDED_BY_HANDLER)) return FAILURE(EINTR);
+    } else ATOMICALLY(
       __c2pml_await_any(&__c2pml_events, ~found);
       hold(~found, 0);
     );

@@ -5,7 +5,7 @@
  */
 #pragma once
 #include <errno.h>
-#include "synchronization.h"
+#include "interruptions.h"
 
 #define HAS_PIPES (USES(pipe) || USES(pipe2))
 #define HAS_EVENTFDS USES(eventfd)

@@ -5,10 +5,11 @@
 #include <errno.h>
 #include <linux/futex.h>
 #include <stdarg.h>
-#include "synchronization.h"
+#include "interruptions.h"
 
 #define ID_OF(index) (PROCESS_ID + (index))
 #define MY_INDEX (__c2pml_self() - 1)
+#define AGAIN (-1)
 
 static int *awaited[31];
 /* The bits that are not in a waiter's bitset. */
@@ -17,6 +18,7 @@ static unsigned ignored[31];
 static int sharing;
 
 static void enlist(int *word, int is_shared, unsigned bitset) {
+  if (INTERRUPTS) CHECK_AWAKE();
   awaited[MY_INDEX] = word;
   if (~bitset) ignored[MY_INDEX] = ~bitset;
   if (is_shared) sharing |= THIS_THREAD;
@@ -44,6 +46,16 @@ static int sleep_enlisted(int timed) {
   return error;
 }
 
+/* The thread stops waiting before a handler runs. It gives AGAIN if it is to look at the word again. */
+static int sleep_until_handler(int timed) {
+  if (timed) {
+    int error = sleep_enlisted(1);
+    return error && __c2pml_is_cut_short() ? EINTR : error;
+  }
+  if (!PARK_UNTIL(ASLEEP, IS_AWAKE) || !withdraw(EINTR)) return 0;
+  return __c2pml_respond(ENDED_UNLESS_RESTARTED) ? EINTR : AGAIN;
+}
+
 static int futex_wait(int *word, int is_shared, int expected, unsigned bitset, int timed) {
   int error = 0;
   int spurious = __c2pml_spurious();
@@ -52,7 +64,7 @@ static int futex_wait(int *word, int is_shared, int expected, unsigned bitset, i
     else if (!spurious) enlist(word, is_shared, bitset);
   );
   if (error || spurious) return error;
-  return sleep_enlisted(timed);
+  return INTERRUPTS ? sleep_until_handler(timed) : sleep_enlisted(timed);
 }
 
 #define WAITS_ON(index, word, is_shared) (awaited[index] == (word) && (sharing >> (index) & 1) == (is_shared))
@@ -69,6 +81,7 @@ static void wake(int thread) {
   ignored[index] = 0;
   sharing &= ~thread;
   __c2pml_asleep &= ~thread;
+  if (INTERRUPTS) STIR_SLEEPERS(thread);
 }
 
 /* Wakes any of the waiters or, given another word, has them wait on that. Gives their number. */
@@ -107,7 +120,9 @@ static int wait_or_wake(int *word, int is_shared, int operation, int value, va_l
     return woken;
   }
   if (limit && !__c2pml_is_duration(limit)) return FAILURE(EINVAL);
-  int error = futex_wait(word, is_shared, value, bitset, limit != 0);
+  int error;
+  do error = futex_wait(word, is_shared, value, bitset, limit != 0);
+  while (INTERRUPTS && error == AGAIN);
   return error ? FAILURE(error) : 0;
 }
 

@@ -9,7 +9,6 @@
  * destroyed and freed as soon as they have been woken, before they have run again.
  */
 extern int __c2pml_asleep;
-#define SLEEP_UNTIL_WOKEN() __c2pml_await_bits(&__c2pml_asleep, THIS_THREAD, 0)
 
 /* Takes one thread, any one, out of a set that is not empty. */
 int __c2pml_any_of(int threads);

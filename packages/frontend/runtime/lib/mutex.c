@@ -1,11 +1,11 @@
 /*
  * Mutexes. `__owner` is the number of the thread that holds it, or 0. `__depth` counts a recursive mutex's locks after
- * the first.
+ * the first. Where a wait can be interrupted, a thread waits until it has `__claimed` the mutex, and then finds no owner.
  */
 #include <c2pml/thread-constants.h>
 #include <c2pml/thread-types.h>
 #include <errno.h>
-#include "synchronization.h"
+#include "interruptions.h"
 
 #define HELD_BY_ME(mutex) ((mutex)->__owner == __c2pml_self())
 
@@ -13,6 +13,7 @@ int pthread_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attrib
   CHECK_ATTRIBUTES(attributes);
   mutex->__owner = 0;
   mutex->__depth = 0;
+  if (INTERRUPTS) mutex->__claimed = 0;
   mutex->__destroyed = 0;
   mutex->__kind = attributes ? attributes->__kind : PTHREAD_MUTEX_DEFAULT;
   return 0;
@@ -38,6 +39,7 @@ int pthread_mutex_lock(pthread_mutex_t *mutex) {
   if (kind == PTHREAD_MUTEX_RECURSIVE && HELD_BY_ME(mutex)) {
     mutex->__depth++;
   } else {
+    if (INTERRUPTS) WAIT_UNTIL(0, !mutex->__claimed, mutex->__claimed = 1;);
     __c2pml_acquire(&mutex->__owner, __c2pml_self());
     MISUSE_UNLESS(!mutex->__destroyed, "the mutex is locked after it was destroyed");
   }
@@ -49,7 +51,10 @@ int pthread_mutex_unlock(pthread_mutex_t *mutex) {
   int kind = mutex->__kind;
   if (kind == PTHREAD_MUTEX_ERRORCHECK && !HELD_BY_ME(mutex) && !mutex->__destroyed) return EPERM;
   if (kind == PTHREAD_MUTEX_RECURSIVE && HELD_BY_ME(mutex) && mutex->__depth) mutex->__depth--;
-  else __c2pml_release(&mutex->__owner, __c2pml_self());
+  else {
+    __c2pml_release(&mutex->__owner, __c2pml_self());
+    if (INTERRUPTS) ATOMICALLY(mutex->__claimed = 0; STIR(););
+  }
   return 0;
 }
 
@@ -63,8 +68,10 @@ int pthread_mutex_trylock(pthread_mutex_t *mutex) {
   int status = 0;
   ATOMICALLY(
     MISUSE_UNLESS(!mutex->__destroyed, "the mutex is locked after it was destroyed");
-    if (!mutex->__owner) TAKE(mutex->__owner), mutex->__owner = __c2pml_self();
-    else if (mutex->__kind == PTHREAD_MUTEX_RECURSIVE && HELD_BY_ME(mutex)) mutex->__depth++;
+    if (INTERRUPTS ? !mutex->__claimed : !mutex->__owner) {
+      TAKE(mutex->__owner), mutex->__owner = __c2pml_self();
+      if (INTERRUPTS) mutex->__claimed = 1;
+    } else if (mutex->__kind == PTHREAD_MUTEX_RECURSIVE && HELD_BY_ME(mutex)) mutex->__depth++;
     else status = EBUSY;
   );
   return status;

@@ -1,16 +1,17 @@
 /* One-time initialization. Latecomers wait while the routine runs. If it ends its thread, the next one runs it again. */
 #include <c2pml/cleanup.h>
-#include "synchronization.h"
+#include "interruptions.h"
 
 #define FRESH 0
 #define RUNNING 1
 #define DONE 2
 
-static void give_up(void *once) { ATOMICALLY(*(int *)once = FRESH; GIVE(*(int *)once);); }
+static void give_up(void *once) { ATOMICALLY(*(int *)once = FRESH; GIVE(*(int *)once); if (INTERRUPTS) STIR();); }
 
 int pthread_once(int *once, void (*routine)(void)) {
   int state;
-  ATOMICALLY(
+  if (INTERRUPTS) WAIT_UNTIL(0, (state = *once) != RUNNING, TAKE(*once); if (state == FRESH) *once = RUNNING;);
+  else ATOMICALLY(
     state = __c2pml_await_change(once, RUNNING);
     TAKE(*once);
     if (state == FRESH) *once = RUNNING;
@@ -23,6 +24,6 @@ int pthread_once(int *once, void (*routine)(void)) {
   } else {
     routine();
   }
-  ATOMICALLY(*once = DONE; GIVE(*once););
+  ATOMICALLY(*once = DONE; GIVE(*once); if (INTERRUPTS) STIR(););
   return 0;
 }

@@ -7,7 +7,7 @@
 #include <c2pml/thread-constants.h>
 #include <c2pml/thread-types.h>
 #include <errno.h>
-#include "synchronization.h"
+#include "interruptions.h"
 
 #define WRITING (-0x7fffffff - 1)
 #define WRITTEN_BY_ME (WRITING | THIS_THREAD)
@@ -19,7 +19,7 @@
    __c2pml_uses("PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP"))
 
 static void count_writer(pthread_rwlock_t *lock, int change) {
-  if (PREFERS_WRITERS(lock)) ATOMICALLY(lock->__writers = (lock->__writers + change) & 63;);
+  if (PREFERS_WRITERS(lock)) ATOMICALLY(lock->__writers = (lock->__writers + change) & 63; if (INTERRUPTS) STIR(););
 }
 
 /* A writer hands over to everybody through `__holders`, and a reader only to writers, through `__twice`. */
@@ -65,6 +65,10 @@ int pthread_rwlock_destroy(pthread_rwlock_t *lock) {
 }
 
 int pthread_rwlock_rdlock(pthread_rwlock_t *lock) {
+  if (INTERRUPTS) {
+    if (lock->__holders == WRITTEN_BY_ME) return EDEADLK;
+    return WAIT_UNTIL(0, PREFERS_WRITERS(lock) ? !lock->__writers : !(lock->__holders & WRITING), add_reader(lock););
+  }
   if (PREFERS_WRITERS(lock)) {
     if (lock->__holders == WRITTEN_BY_ME) return EDEADLK;
     ATOMICALLY(
@@ -82,8 +86,9 @@ int pthread_rwlock_rdlock(pthread_rwlock_t *lock) {
 }
 
 int pthread_rwlock_wrlock(pthread_rwlock_t *lock) {
-  if (PREFERS_WRITERS(lock) && lock->__holders == WRITTEN_BY_ME) return EDEADLK;
+  if ((INTERRUPTS || PREFERS_WRITERS(lock)) && lock->__holders == WRITTEN_BY_ME) return EDEADLK;
   count_writer(lock, 1);
+  if (INTERRUPTS) return WAIT_UNTIL(0, !lock->__holders, add_writer(lock););
   int status = 0;
   ATOMICALLY(
     if (__c2pml_await_clear_or(&lock->__holders, -1, WRITTEN_BY_ME)) status = EDEADLK;
@@ -147,6 +152,7 @@ int pthread_rwlock_unlock(pthread_rwlock_t *lock) {
     else lock->__holders &= ~WRITTEN_BY_ME;
     if (writes) GIVE(lock->__holders);
     else GIVE(lock->__twice);
+    if (INTERRUPTS) STIR();
   );
   return 0;
 }

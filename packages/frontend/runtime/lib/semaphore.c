@@ -4,7 +4,7 @@
  */
 #include <c2pml/semaphore-type.h>
 #include <errno.h>
-#include "synchronization.h"
+#include "interruptions.h"
 
 #define DESTROYED (-1)
 #define LARGEST 0x7fffffff
@@ -41,12 +41,15 @@ int sem_destroy(sem_t *semaphore) {
     MISUSE_UNLESS(semaphore->__kind == __c2pml_unnamed_semaphore, "a named semaphore is destroyed");
     CHECK_ALIVE(semaphore->__value);
     semaphore->__value = DESTROYED;
+    if (PARKS) STIR();
   );
   return 0;
 }
 
 int sem_wait(sem_t *semaphore) {
   CHECK_OPEN(semaphore);
+  CANCELLATION_POINT();
+  if (PARKS) return WAIT_UNTIL(CANCELLABLE | ENDED_UNLESS_RESTARTED, try_to_take(semaphore)) ? failure(EINTR) : 0;
   ATOMICALLY(
     int value = __c2pml_await_change(&semaphore->__value, 0);
     CHECK_ALIVE(value);
@@ -61,10 +64,12 @@ int sem_trywait(sem_t *semaphore) { return try_to_take(semaphore) ? 0 : failure(
 /* glibc looks at the deadline even if there is a permit. */
 int sem_timedwait(sem_t *semaphore, const struct timespec *deadline) {
   if (!__c2pml_is_time(deadline)) return failure(EINVAL);
+  CANCELLATION_POINT();
   if (try_to_take(semaphore)) return 0;
   BEGIN_WAIT();
   int taken = try_to_take(semaphore);
   END_WAIT(!taken);
+  if (HANDLES_ANYWHERE && !taken && __c2pml_is_cut_short()) return failure(EINTR);
   return taken ? 0 : failure(ETIMEDOUT);
 }
 
@@ -79,6 +84,7 @@ int sem_post(sem_t *semaphore) {
     value = semaphore->__value;
     CHECK_ALIVE(value);
     if (value < LARGEST) semaphore->__value = value + 1, GIVE(semaphore->__value);
+    if (PARKS) STIR();
   );
   return value < LARGEST ? 0 : failure(EOVERFLOW);
 }

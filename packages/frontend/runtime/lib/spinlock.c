@@ -4,7 +4,7 @@
  */
 #include <c2pml/thread-types.h>
 #include <errno.h>
-#include "model.h"
+#include "interruptions.h"
 
 #define UNSET 0
 #define FREE 1
@@ -32,6 +32,7 @@ int pthread_spin_destroy(pthread_spinlock_t *lock) {
 }
 
 int pthread_spin_lock(pthread_spinlock_t *lock) {
+  if (INTERRUPTS) return WAIT_UNTIL(0, !(*lock & HELD), CHECK_ALIVE(*lock); TAKE(*lock); *lock = HELD_BY_ME;);
   ATOMICALLY(
     int word = __c2pml_await_bits((int *)lock, HELD, 0);
     CHECK_ALIVE(word);
@@ -56,6 +57,7 @@ int pthread_spin_unlock(pthread_spinlock_t *lock) {
     MISUSE_UNLESS(*lock == HELD_BY_ME, "the thread unlocks a spin lock that it does not hold");
     *lock = FREE;
     GIVE(*lock);
+    if (INTERRUPTS) STIR();
   );
   return 0;
 }

@@ -40,6 +40,7 @@ static long print_bytes(int descriptor, const void *bytes, size_t size) {
 }
 
 long write(int descriptor, const void *bytes, size_t size) {
+  CANCELLATION_POINT();
   if ((HAS_PIPES || HAS_EVENTFDS) && descriptor != STANDARD_OUTPUT && descriptor != STANDARD_ERROR)
     return __c2pml_write_to_channel(descriptor, bytes, size);
   return print_bytes(descriptor, bytes, size);

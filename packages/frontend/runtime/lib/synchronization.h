@@ -14,14 +14,38 @@
 
 #define MAIN_THREAD 1
 #define PROCESS_ID 1000
-#define ENDS_THREADS_EARLY (USES(pthread_exit) || USES(thrd_exit))
+#define MOST_THREADS 31
+
+#define CANCELS USES(pthread_cancel)
+/* The last is an enumerator in glibc's headers. */
+#define CANCELS_ANYWHERE \
+  (CANCELS && USES(pthread_setcanceltype) && (USES(__c2pml_at_once) || __c2pml_uses("PTHREAD_CANCEL_ASYNCHRONOUS")))
+#define ENDS_THREADS_EARLY (USES(pthread_exit) || USES(thrd_exit) || CANCELS)
+
+#define HANDLES_SIGNALS (USES(signal) || USES(sigaction))
+#define WAITS_FOR_SIGNALS (USES(sigwait) || USES(sigwaitinfo) || USES(sigtimedwait))
+#define BLOCKS_SIGNALS (USES(pthread_sigmask) || USES(sigprocmask))
+#define HAS_TIMERS (USES(alarm) || USES(ualarm) || USES(setitimer))
+#define SENDS_TO_OTHERS (USES(pthread_kill) || USES(kill) || HAS_TIMERS)
+/* Whether a signal can be pending. In a program that makes no provision for any, it takes effect as it is sent. */
+#define SENDS_SIGNALS \
+  ((SENDS_TO_OTHERS || USES(raise) || USES(pipe) || USES(pipe2)) && (HANDLES_SIGNALS || BLOCKS_SIGNALS || WAITS_FOR_SIGNALS))
+/* Whether a handler can run between any two steps, and not only in a call that sends or unblocks its signal. */
+#define HANDLES_ANYWHERE (SENDS_TO_OTHERS && HANDLES_SIGNALS)
+
+/* Whether any wait may be interrupted; whether one that is a cancellation point may. */
+#define INTERRUPTS (HANDLES_ANYWHERE || CANCELS_ANYWHERE)
+#define PARKS (HANDLES_ANYWHERE || CANCELS)
+#define TRACKS_LIVES (SENDS_SIGNALS || CANCELS)
 
 /* Whether the last thread to end may have handlers to run. */
 #define COUNTS_THREADS (ENDS_THREADS_EARLY && (USES(atexit) || __c2pml_has_destructors()))
 extern int __c2pml_threads_started;
 
-#define MASKS_SIGNALS (USES(pthread_sigmask) || USES(sigprocmask))
+#define MASKS_SIGNALS (BLOCKS_SIGNALS || SENDS_SIGNALS)
+/* The running thread's, once its creator has recorded it; and those of all threads, by their numbers. */
 unsigned long *__c2pml_signal_mask(void);
+unsigned long *__c2pml_signal_masks(void);
 void __c2pml_await_records(void);
 void __c2pml_check_thread(unsigned long thread);
 

@@ -6,14 +6,13 @@
  */
 #include <c2pml/thread-types.h>
 #include <errno.h>
-#include "synchronization.h"
+#include "interruptions.h"
 
 #define TRACKS_IDS \
   (USES(pthread_detach) || USES(thrd_detach) || USES(pthread_attr_setdetachstate) || USES(pthread_setname_np) || \
    USES(pthread_setschedparam) || USES(pthread_setaffinity_np) || USES(pthread_getaffinity_np) || \
-   USES(pthread_getname_np))
+   USES(pthread_getname_np) || USES(pthread_kill) || CANCELS)
 #define KEEPS_RECORDS (TRACKS_IDS || MASKS_SIGNALS || READS_NAMES)
-#define MOST_THREADS 31
 #define BIT_OF(thread) (1 << ((int)(thread) - 1))
 #define AWAIT_RECORDS() __c2pml_await_bits(&starting, -1, 0)
 #define CHECK_ID(thread) MISUSE_UNLESS((thread) - 1 < MOST_THREADS, "this is not the id of a thread")
@@ -30,11 +29,15 @@ unsigned long *__c2pml_signal_mask(void) {
   return &signal_masks[__c2pml_self()];
 }
 
+unsigned long *__c2pml_signal_masks(void) { return signal_masks; }
+
 void __c2pml_check_thread(pthread_t thread) {
   CHECK_ID(thread);
   ATOMICALLY(
     AWAIT_RECORDS();
     MISUSE_UNLESS(!(joined & BIT_OF(thread)), "the id of a thread is used after the thread was joined");
+    if (TRACKS_LIVES)
+      MISUSE_UNLESS(!(detached & __c2pml_ended & BIT_OF(thread)), "the id of a detached thread is used after it has ended");
   );
 }
 
@@ -55,6 +58,8 @@ void __c2pml_record_thread(int thread, int is_detached, unsigned long mask) {
       joined &= ~BIT_OF(thread);
       if (is_detached) detached |= BIT_OF(thread);
     }
+    if (TRACKS_LIVES) __c2pml_living |= BIT_OF(thread), __c2pml_ended &= ~BIT_OF(thread);
+    if (SENDS_SIGNALS) __c2pml_reconsider();
     starting--;
   );
 }
@@ -82,8 +87,20 @@ int pthread_detach(pthread_t thread) {
   return 0;
 }
 
+/* A thread that is cancelled here has not joined. glibc is not cancelled if it has no need to wait. */
+static void wait_for_end(pthread_t thread) {
+  CHECK_ID(thread);
+  ATOMICALLY(
+    AWAIT_RECORDS();
+    if (TRACKS_IDS) MISUSE_UNLESS(!(detached & BIT_OF(thread)), "a detached thread is joined");
+  );
+  WAIT_UNTIL(CANCELLABLE, !(__c2pml_living & BIT_OF(thread)));
+  if (CANCELS) __c2pml_may_cancel();
+}
+
 void *__c2pml_join_thread(pthread_t thread) {
   MISUSE_UNLESS((int)thread != __c2pml_self(), "the thread joins itself");
+  if (PARKS) wait_for_end(thread);
   if (TRACKS_IDS) {
     CHECK_ID(thread);
     ATOMICALLY(

@@ -72,12 +72,14 @@ const STREAMS: readonly (readonly [RegExp, keyof typeof DESCRIPTORS | number])[]
   [/^fwrite$/, 3],
 ];
 
-/** The lock of a stream can hold a call up only where some thread takes it by hand. */
+/** The lock of a stream can hold a call up only where some thread takes it by hand. Output may be a cancellation point. */
 export function withStreamLock(name: string, builtin: Builtin | undefined): Builtin | undefined {
   const where = STREAMS.find(([pattern]) => pattern.test(name))?.[1];
   if (where === undefined) return builtin;
   return (call) => {
     const { cx, nodes } = call;
+    if (isUsers(call) && !name.startsWith("set") && uses(cx.linker, "pthread_cancel"))
+      callAs({ ...call, name: "__c2pml_may_cancel" }, "__c2pml_may_cancel", []);
     const isContended = isUsers(call) && (uses(cx.linker, "flockfile") || uses(cx.linker, "ftrylockfile"));
     if (!isContended || (typeof where === "number" && where >= nodes.length)) return builtin?.(call);
     const named = typeof where === "number" ? namedStream(cx, nodes[where]) : where;

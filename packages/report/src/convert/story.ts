@@ -89,7 +89,16 @@ function stepsOf(
     const repeats = event.kind !== "step" && done.has(deed);
     if (index === 0 || index === cycleStart || repeats || !belongTogether(events[index - 1], event)) {
       const statement = "call" in event && { statement: event.call.text };
-      trace.push({ thread: event.thread, ...quoted(event.site.statement), ...statement, effects: [], modelLines: [] });
+      const { thread, site, handler, cancelled } = event;
+      trace.push({
+        thread,
+        ...quoted(site.statement),
+        ...statement,
+        effects: [],
+        modelLines: [],
+        ...(handler && { handler }),
+        ...(cancelled && { cancelled }),
+      });
       done.clear();
     }
     done.add(deed);
@@ -126,6 +135,8 @@ function belongTogether(first: StoryEvent, second: StoryEvent): boolean {
   const standsAlone = ({ kind }: StoryEvent): boolean => kind === "call" || kind === "return" || kind === "flush";
   return (
     first.thread === second.thread &&
+    first.cancelled === second.cancelled &&
+    first.handler?.depth === second.handler?.depth &&
     first.site.statement === second.site.statement &&
     !standsAlone(first) &&
     !standsAlone(second)

@@ -35,11 +35,12 @@ function withoutIdleSteps(events: readonly StoryEvent[]): StoryEvent[] {
   const kept: StoryEvent[] = [];
   const next = new Map<string, StoryEvent>();
   for (const event of events.toReversed()) {
-    const following = next.get(event.thread);
+    const lane = `${event.thread} ${event.handler?.depth}`;
+    const following = next.get(lane);
     const interrupted = following !== kept.at(-1) && following?.site.statement === event.site.statement;
     if (event.kind === "step" && interrupted && !event.isCited) continue;
     kept.push(event);
-    next.set(event.thread, event);
+    next.set(lane, event);
   }
   return kept.reverse();
 }

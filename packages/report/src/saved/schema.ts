@@ -65,7 +65,14 @@ export function resultSchemas(): { violated: Schema<Violated>; result: Schema<Re
     related: v.optional(v.object({ thread, message: v.string(), ...place, source: v.string(), length: count })),
     lessons: v.optional(v.array(lesson)),
     trace: v.array(
-      v.object({ thread, ...quote, effects: v.array(effect(count)), modelLines: v.optional(v.array(count)) }),
+      v.object({
+        thread,
+        ...quote,
+        effects: v.array(effect(count)),
+        modelLines: v.optional(v.array(count)),
+        handler: v.optional(v.object({ signal: v.string(), depth: count })),
+        cancelled: v.optional(v.boolean()),
+      }),
     ),
     history: v.optional(v.array(call)),
     cycle: v.optional(v.object({ start: count, starving: v.array(thread) })),

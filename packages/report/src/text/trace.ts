@@ -24,6 +24,8 @@ const TONES: Record<Phrase["tone"], Style[]> = {
 /** The least room for the statement and for its effects, however narrow the terminal. */
 const NARROWEST = 28;
 const VALUES_AFTER_GAP = 8;
+/** Handlers that are nested more deeply get no further marks. */
+const DEEPEST = 4;
 
 export function traceLines(violation: Violation, { colorOf, width, maxSteps, cited }: TraceLayout): Line[] {
   const { trace, cycle } = violation;
@@ -34,11 +36,15 @@ export function traceLines(violation: Violation, { colorOf, width, maxSteps, cit
 
   const heads = table(
     shown.map((index) => {
-      const { thread } = trace[index];
+      const { thread, handler, cancelled } = trace[index];
       const switched = trace[index - 1]?.thread !== thread;
       return [
         [styled(String(index + 1), "dim")],
-        [styled(thread, colorOf(thread), ...(switched ? (["bold"] as const) : []))],
+        [
+          styled(thread, colorOf(thread), ...(switched ? (["bold"] as const) : [])),
+          ...(cancelled ? [styled(" (cancelled)", "yellow")] : []),
+          ...(handler ? [styled(` ${">".repeat(Math.min(handler.depth, DEEPEST))} ${handler.signal}`, "yellow")] : []),
+        ],
         [styled(placeOf(trace[index]), "dim")],
       ];
     }),

@@ -32,6 +32,8 @@ function sentencesOf(scene: Scene): Sentence[] {
   if (related) return [...weak, ...lifetime(scene, weak.length > 0)];
   const cause = weak.length > 0 ? weak : interference(scene, [scene.end.thread]);
   const outcome = outcomeOf(scene, stepsIn(cause));
+  const signal = cause.length > 0 ? undefined : interruption(scene);
+  if (signal) return [signal, ...outcome];
   return cause.length > 0 ? [...cause, ...outcome] : [...outcome, ...company(scene)];
 }
 
@@ -141,6 +143,21 @@ function lastSetting({ violation: { trace }, end, showsReads }: Scene): Sentence
     }
   }
   return [];
+}
+
+/** The last handler that was started, and the statement that it cut into, if it did. */
+function interruption({ violation: { trace } }: Scene): Sentence | undefined {
+  const depthOf = (step: TraceStep | undefined): number => step?.handler?.depth ?? 0;
+  const before = (step: number): TraceStep | undefined =>
+    trace.findLast(({ thread }, index) => index < step && thread === trace[step].thread);
+  const step = trace.findLastIndex((own, index) => !!own.handler && depthOf(own) > depthOf(before(index)));
+  if (step < 0) return undefined;
+  const { thread, handler } = trace[step];
+  const left = before(step);
+  const resumed = trace.slice(step).find((own) => own.thread === thread && depthOf(own) < handler!.depth);
+  const isSplit = left && resumed?.file === left.file && resumed.line === left.line && resumed.column === left.column;
+  const where = isSplit && say`, in the middle of ${code(left.statement)}`;
+  return say`${code(handler!.signal)} interrupts ${{ thread }} in ${{ step }}${where}.`;
 }
 
 /** With no better cause to name: which thread was cut off last, or that threads play no part. */

@@ -28,7 +28,9 @@
 #define PTHREAD_CANCEL_ENABLE 0
 #define PTHREAD_CANCEL_DISABLE 1
 #define PTHREAD_CANCEL_DEFERRED 0
-#define PTHREAD_CANCEL_ASYNCHRONOUS 1
+/* By this name the models see that a program uses it. */
+enum { __c2pml_at_once = 1 };
+#define PTHREAD_CANCEL_ASYNCHRONOUS __c2pml_at_once
 #define PTHREAD_CANCELED ((void *)-1)
 #define PTHREAD_BARRIER_SERIAL_THREAD (-1)
 #define PTHREAD_STACK_MIN 16384

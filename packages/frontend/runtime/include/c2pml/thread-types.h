@@ -7,7 +7,7 @@ typedef unsigned long pthread_t;
 typedef unsigned pthread_key_t;
 typedef int pthread_once_t;
 typedef volatile int pthread_spinlock_t;
-typedef struct { int __owner, __depth, __destroyed, __c11, __kind; long __reserved[2]; } pthread_mutex_t;
+typedef struct { int __owner, __depth, __destroyed, __c11, __kind, __claimed; long __reserved[2]; } pthread_mutex_t;
 typedef struct { int __waiters, __destroyed, __c11; pthread_mutex_t *__mutex; long __reserved[3]; } pthread_cond_t;
 typedef struct { int __holders, __twice, __thrice, __destroyed, __writers; long __reserved[3]; int __kind; } pthread_rwlock_t;
 typedef struct { int __parties, __arrived, __waiters; long __reserved[2]; } pthread_barrier_t;

@@ -63,6 +63,13 @@ describe.skipIf(!has("/usr/include/x86_64-linux-gnu/gnu/stubs-64.h"))("glibc's h
     });
   });
 
+  test("give some functions other symbols, and a stub in another file serves all the same", async () => {
+    const text = "#include <sys/statvfs.h>\nint main(void) { return statvfs(0, 0); }";
+    const options = { systemHeaders: true, define: ["_FILE_OFFSET_BITS=64"] };
+    const stubs = { path: "stubs.c", text: "int statvfs() { return 0; }" };
+    expect(await library.verify([{ path: "a.c", text }, stubs], options)).toMatchObject({ verdict: "verified" });
+  });
+
   test.each([
     ["#include <sys/socket.h>", true],
     ["#include <errno.h>\nint code = EDOTDOT;", true],

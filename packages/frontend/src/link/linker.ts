@@ -151,8 +151,10 @@ export class Linker {
     return [this.programEntities, this.libraryEntities].some((entities) => entities.get(entity.name) === entity);
   }
 
+  /** A stub for `open` also serves where glibc's header makes the call one of `open64`. */
   resolve(entity: Entity): Definition | undefined {
-    return aliased(entity).definition ?? this.fromLibrary(libraryNameOf(entity));
+    const [{ definition, name: symbol }, name] = [aliased(entity), libraryNameOf(entity)];
+    return definition ?? this.fromLibrary(name) ?? (name === symbol ? undefined : this.fromProgram(name));
   }
 
   fromProgram(name: string): Definition | undefined {

@@ -4,11 +4,11 @@ import * as ir from "@c2pml/ir";
 import type { Expression, ScalarType } from "@c2pml/ir";
 import { fail } from "@c2pml/source";
 import { dissect } from "../analysis/footprints.ts";
-import { cutLeaves, headedLeavesOf, leavesOf, rowOf, type Leaf } from "../analysis/leaves.ts";
 import { modulo, overlaps, type Extent, type Offsets } from "../analysis/offsets.ts";
 import { globalOf } from "../analysis/value.ts";
 import type { Values } from "../analysis/values.ts";
 import { cell, initialize, type Storage } from "../cells/storage.ts";
+import { formOf } from "./forms.ts";
 import {
   addressOf,
   regionOf,
@@ -31,17 +31,7 @@ export function loweredType(type: ScalarType): ir.IntegerType {
 
 export function addColumns(family: Family, layout: Layout, values: Values, survey: Survey, storage: Storage): void {
   const objects = family.pools.flatMap((pool) => pool.objects);
-  const accesses = [...new Map(objects.flatMap((object) => [...survey.of(object).accesses])).values()];
-  let row = rowOf(family.type, family.capacity);
-  // An array of characters that serves as raw memory is better stored in the sizes that are used.
-  const isRaw = row.type.kind === "integer" && accesses.some(({ size }) => size > ir.sizeOf(row.type));
-  if (isRaw) row = rowOf(ir.VOID, family.capacity);
-  let leaves = cutLeaves(leavesOf(isRaw ? ir.VOID : family.type, family.capacity), accesses);
-  // A block with room for several structs may as well hold one, with data of another shape after it.
-  if (family.type.kind === "record" && row.count > 1) {
-    const headed = cutLeaves(headedLeavesOf(family.type, family.capacity), accesses);
-    if (effort(headed, accesses) < effort(leaves, accesses)) [leaves, row] = [headed, { ...row, count: 1 }];
-  }
+  const { rows, pieces: leaves } = formOf(family, survey);
   const slots = slotCount(family) > 1 ? family.endSlot - family.baseSlot : 1;
   const group = leaves.some(({ path }) => path.length > 0)
     ? { name: family.name, typeName: typeName(family.type) }
@@ -50,7 +40,7 @@ export function addColumns(family: Family, layout: Layout, values: Values, surve
 
   for (const leaf of leaves) {
     const { terms } = leaf.offsets;
-    const outerDimensions = group ? Number(row.count > 1) : terms.length;
+    const outerDimensions = group ? Number(rows > 1) : terms.length;
     const lengthOf = (part: typeof terms): number => part.reduce((product, { count }) => product * count, 1);
     const [outerLength, innerLength] = [
       slots * lengthOf(terms.slice(0, outerDimensions)),
@@ -83,13 +73,6 @@ export function addColumns(family: Family, layout: Layout, values: Values, surve
       target,
     });
   }
-}
-
-/** How many cells the accesses have to choose among and put together. */
-function effort(leaves: readonly Leaf[], accesses: readonly Extent[]): number {
-  const cellsOf = (access: Extent): number[] =>
-    leaves.filter((leaf) => overlaps(leaf, access)).map((leaf) => access.size / leaf.size);
-  return accesses.flatMap(cellsOf).reduce((sum, cells) => sum + cells, 0);
 }
 
 export function columnsAt({ columns }: Columns, extent: Extent): Column[] {

@@ -14,7 +14,6 @@ import { fail, type Span } from "@c2pml/source";
 import { findAddressUses, type AddressUses } from "../analysis/addresses.ts";
 import { FREQUENCIES, VALUES } from "../analysis/facts.ts";
 import { hull } from "../analysis/interval.ts";
-import { leavesOf } from "../analysis/leaves.ts";
 import { gcd, overlaps } from "../analysis/offsets.ts";
 import { allocationOf, globalOf, joinValues, MIXED, NOTHING, type MemoryObject } from "../analysis/value.ts";
 import type { Values } from "../analysis/values.ts";
@@ -25,6 +24,7 @@ import type { Fact, Pass } from "../pass.ts";
 import { THREADS } from "../threads/threads.ts";
 import { alignmentOf, skewOf } from "./alignment.ts";
 import { addColumns, fillColumns } from "./columns.ts";
+import { formOf } from "./forms.ts";
 import { slotCount, typeName, type Family, type Layout, type Pool, type Region } from "./layout.ts";
 import { FIXED_SLOTS, isPrivate, poolsOf, type PoolContext } from "./pools.ts";
 import { Survey } from "./survey.ts";
@@ -226,7 +226,7 @@ function separateTargets({ regions }: Layout, values: Values, { survey }: PoolCo
   for (const family of regions.flatMap(({ families }) => families)) {
     const contents = family.pools.flatMap(({ objects }) => objects.flatMap((object) => values.contentsOf(object)));
     if (contents.every(({ value }) => value.objects.length === 0)) continue;
-    for (const leaf of leavesOf(family.type, family.capacity)) {
+    for (const leaf of formOf(family, survey).leaves) {
       const held = contents
         .filter((content) => overlaps(content, leaf))
         .reduce((all, { value }) => joinValues(all, value), NOTHING);

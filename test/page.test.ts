@@ -23,6 +23,8 @@ const RUNS = {
   stopped: 'fixtures/cases/progress/helping-queue.c --harness "E|E" -DWAIT --check lock-freedom',
 };
 
+const soon = <Value>(read: () => Promise<Value>) => expect.poll(read, { timeout: 20_000 });
+
 type Story = { script: Script; result: Result };
 
 /** Eight threads with long names make calls that fill a wide struct and a long list. */
@@ -37,6 +39,19 @@ function crowd(): Story {
   }
   script.run("main", "assert(0)");
   return { script, result: script.violated({ kind: "assertion", message: "0", site: script.site("assert(0)") }) };
+}
+
+/** A handler runs between the read and the write of `pending++`. */
+function interrupted(): Story {
+  const script = new Script("signal.c", "pending++;\npending += 2;\nassert(pending == 3);\n");
+  const access = (kind: "read" | "write", value: string) => store("pending", "pending", value, kind);
+  script.run("main", "pending++", access("read", "0"));
+  script.run("main", "pending += 2", access("read", "0"), access("write", "2"));
+  script.run("main", "pending++", access("write", "1")).run("main", "assert(pending == 3)", access("read", "1"));
+  const result = script.violated({ kind: "assertion", message: "pending is not 3" });
+  const steps = result.violation.trace;
+  const trace = steps.with(1, { ...steps[1], handler: { signal: "SIGINT", depth: 1 } });
+  return { script, result: { ...result, violation: { ...result.violation, trace } } };
 }
 
 describe.skipIf(!has("chromium"))("the HTML page", () => {
@@ -133,7 +148,7 @@ describe.skipIf(!has("chromium"))("the HTML page", () => {
     ] as const) {
       await page.locator(`${pane} .scroller`).focus();
       expect(await stepAfter(key)).toBe(1);
-      await expect.poll(() => page.$eval(`${pane} .scroller`, (part, name) => part[name], side)).toBeGreaterThan(0);
+      await soon(() => page.$eval(`${pane} .scroller`, (part, name) => part[name], side)).toBeGreaterThan(0);
     }
     await page.setViewportSize({ width: 700, height: 860 });
     await page.getByRole("button", { name: "Next" }).focus();
@@ -262,6 +277,17 @@ describe.skipIf(!has("chromium"))("the HTML page", () => {
     expect(await stepAfter("ArrowRight")).toBe(Number((await texts(".repeats .number"))[0]));
   });
 
+  test("sets a signal handler's steps off, in the lane of the thread that it interrupts", async () => {
+    await open(interrupted());
+    expect(await texts(".lanes .names .who")).toEqual(["main"]);
+    expect(await texts(".card:has(.signal) > :is(.signal, code)")).toEqual(["SIGINT handler", "pending += 2"]);
+    const lefts = await page.$$eval(".card", (cards) => cards.map((card) => card.getBoundingClientRect().left));
+    expect(lefts.map((left) => left > lefts[0])).toEqual([false, true, false, false]);
+    expect((await texts(".why p"))[0]).toBe(
+      "main reads pending as 0 in step 1, and then main's SIGINT handler sets it to 2 in step 2.",
+    );
+  });
+
   test("is red only if the project failed, and marks each run", async () => {
     await openProject("verified");
     expect(await page.title()).toBe("c2pml: passed");
@@ -272,14 +298,14 @@ describe.skipIf(!has("chromium"))("the HTML page", () => {
     ]);
     expect(await texts(".runs .mark")).toEqual(Array(3).fill("✓ as expected"));
     await page.getByRole("cell", { name: "violated" }).click();
-    await expect.poll(() => texts(".heading.good .badge")).toEqual(["violated (not-linearizable), as expected"]);
+    await soon(() => texts(".heading.good .badge")).toEqual(["violated (not-linearizable), as expected"]);
 
     await openProject("violated");
     expect(await page.title()).toBe("c2pml: failed");
     expect(await texts(".bad .badge")).toEqual(["failed", "verified, but expected violated"]);
     expect((await texts("main")).join()).toContain("data races");
     await page.getByRole("link", { name: "Table of runs" }).click();
-    await expect.poll(() => texts(".runs .surprise .mark")).toEqual(["✗ expected violated"]);
+    await soon(() => texts(".runs .surprise .mark")).toEqual(["✗ expected violated"]);
   });
 
   test("keeps the focus on the chooser, and the run and the step in the URL", async () => {

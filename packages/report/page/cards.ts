@@ -4,6 +4,7 @@ import { relatedStep } from "../src/abridge.ts";
 import { fatesOf, type Fate } from "../src/ending.ts";
 import { accessNames, narrator } from "../src/narration.ts";
 import type { TraceStep, Violation } from "../src/result.ts";
+import { isSame } from "../src/why/sentence.ts";
 import { overlapping, touchesOf, type Touch } from "../src/why/touches.ts";
 import { isOption, shortPlaces } from "../src/wording.ts";
 import { element } from "./dom.ts";
@@ -25,7 +26,10 @@ function words(code: string): HTMLElement {
   return element(
     "code",
     "",
-    parts.map((word) => (word?.includes("-") ? element("span", "word", word) : word)),
+    parts.flatMap((word) => [
+      word?.includes("-") ? element("span", "word", word) : word,
+      word?.endsWith("(") && element("wbr", ""),
+    ]),
   );
 }
 
@@ -72,6 +76,7 @@ export class Cards {
       "div",
       `card ${isBoundary ? "boundary" : ""} ${fails || races ? "fails" : ""}`,
       element("b", `who ${step.thread === trace[index - 1]?.thread ? "again" : ""}`, step.thread),
+      step.handler && element("span", "signal", `${step.handler.signal} handler`),
       words(first === "flush" ? "store buffer" : step.statement),
       !isBoundary && element("span", "place", this.placeOf(step)),
       told.length > 0 && element(isBoundary ? "span" : "div", "phrases", told),
@@ -79,6 +84,7 @@ export class Cards {
       index === this.other && !races && element("div", "remark", related!.message),
       fails && element("div", "remark", message),
     );
+    if (step.handler) made.style.setProperty("--depth", String(step.handler.depth));
     // The keys reach every step, so these need not lengthen the way through the page.
     for (const link of made.querySelectorAll("button")) link.tabIndex = -1;
     return made;
@@ -112,13 +118,14 @@ export class Cards {
   }
 
   /**
-   * Those whose source is worth telling: under `c11` every atomic one, and otherwise those of a store that another
-   * thread made after this one was started.
+   * Those whose source is worth telling: under `c11` every atomic one, and otherwise those of a store that a handler
+   * or another thread made after this one was started.
    */
   private reads(index: number): Touch[] {
     const isC11 = this.stage.result.memoryModel === "c11";
-    return (this.touches.get(index) ?? []).filter(({ writes, source, thread, access }) => {
-      const isForeign = source && source.thread !== thread && source.step > (this.starts.get(thread) ?? -1);
+    return (this.touches.get(index) ?? []).filter((touch) => {
+      const { writes, source, thread, access } = touch;
+      const isForeign = source && !isSame(source, touch) && source.step > (this.starts.get(thread) ?? -1);
       return !writes && !this.unclear.has(access.object) && (isForeign || (isC11 && access.order !== undefined));
     });
   }

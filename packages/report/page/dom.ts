@@ -39,6 +39,17 @@ export function toggle(text: string, isDown: boolean, action: (isDown: boolean) 
   return made;
 }
 
+/** Like `replaceChildren`, but a child that stays is not moved, so it need not be laid out again. */
+export function arrangeChildren(parent: HTMLElement, children: readonly Element[]): void {
+  const wanted = new Set(children);
+  for (const child of [...parent.children]) if (!wanted.has(child)) child.remove();
+  let next = parent.firstElementChild;
+  for (const child of children) {
+    if (child === next) next = next.nextElementSibling;
+    else parent.insertBefore(child, next);
+  }
+}
+
 export function svg(tag: string, attributes: Record<string, string | number>, ...children: Node[]): SVGElement {
   const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));

@@ -6,8 +6,8 @@ import type { Stage } from "./stage.ts";
 /** A trace of up to so many steps starts with nothing folded. */
 const SHORT = 12;
 /** How many steps open at a time, and how many stay open. */
-const PORTION = 80;
-const MOST_OPEN = 3 * PORTION;
+const PORTION = 40;
+const MOST_OPEN = 4 * PORTION;
 
 export class Folds {
   /** Whether the steps that do not explain the failure are kept folded. */

@@ -37,6 +37,9 @@ export function heading(result: Result, stage?: Stage): HTMLElement {
   const facts = [
     titleOf(result),
     violation?.kind !== "not-linearizable" && violation && located(violation),
+    result.verdict === "inconclusive" &&
+      result.coverage !== undefined &&
+      `an estimated ${Math.floor(result.coverage * 1000) / 10}% of the states`,
     result.verdict !== "error" && figures(result.stats),
   ];
   return element(
@@ -55,9 +58,14 @@ export function heading(result: Result, stage?: Stage): HTMLElement {
       violation?.property && element("code", "", violation.property),
       facts.map((fact) => fact && element("span", "", fact)),
     ),
-    (result.warnings ?? []).map(({ message }) => element("p", "warning", `Warning: ${message}`)),
+    warningsOf([result]),
     stage && element("div", "account", why(stage), remedy(stage)),
   );
+}
+
+export function warningsOf(results: readonly Result[]): HTMLElement[] {
+  const messages = new Set(results.flatMap(({ warnings = [] }) => warnings.map(({ message }) => message)));
+  return [...messages].map((message) => element("p", "warning", `Warning: ${message}`));
 }
 
 function card(classes: string, title: string, ...children: Child[]): HTMLElement {
@@ -66,7 +74,7 @@ function card(classes: string, title: string, ...children: Child[]): HTMLElement
 
 function why(stage: Stage): Child {
   const repeats = cycleSentence(stage.violation);
-  const sentences = [...stage.why.map((sentence) => stage.spell(sentence)), repeats && element("p", "", repeats)];
+  const sentences = [repeats && element("p", "", repeats), ...stage.why.map((sentence) => stage.spell(sentence))];
   return sentences.some(Boolean) && card("why", "Why it happens", ...sentences);
 }
 

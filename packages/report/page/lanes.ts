@@ -3,12 +3,12 @@
 import type { Stretch } from "../src/abridge.ts";
 import { counted, grouped } from "../src/wording.ts";
 import { Cards, outcomeCard, outcomesOf, type Tie } from "./cards.ts";
-import { button, characterWidth, element, panel, reveal, scroller, svg, toggle } from "./dom.ts";
+import { arrangeChildren, button, characterWidth, element, panel, reveal, scroller, svg, toggle } from "./dom.ts";
 import { Folds } from "./folds.ts";
 import type { Stage } from "./stage.ts";
 
 /** In pixels: the least room for a card on the last lane, and the margin with the arcs. */
-const CARD = 300;
+const CARD = 320;
 const MARGIN = 30;
 const MOST_ARCS = 4;
 /** Names that do not fit side by side take turns on up to so many rows. Beyond that the pane scrolls sideways. */
@@ -79,8 +79,9 @@ export function lanesView(stage: Stage): HTMLElement {
         return rows.set(index, old.get(index) ?? rowOf(index)).get(index)!;
       });
     });
-    list.replaceChildren(...parts, ...ending);
-    if (cycle) rows.get(cycle.start)?.before(element("div", "divider", "the cycle starts here"));
+    const start = cycle && rows.get(cycle.start);
+    if (start) parts.splice(parts.indexOf(start), 0, element("div", "divider", "the cycle starts here"));
+    arrangeChildren(list, [...parts, ...ending]);
   }
 
   let laidOutFor = 0;
@@ -91,7 +92,7 @@ export function lanesView(stage: Stage): HTMLElement {
     const gutter = MARGIN + (grouped(trace.length).length + 3) * characterWidth(sheet);
     const room = pane.clientWidth - gutter - 10;
     const longest = Math.max(...heads.map((head) => head.offsetWidth)) + 6;
-    const card = Math.min(room, Math.max(CARD, longest));
+    const card = Math.max(longest, Math.min(CARD, room * 0.75));
     const fitting = Math.min(room / count, (room - card) / Math.max(1, count - 1));
     const pitch = Math.floor(Math.max(fitting, longest / NAME_ROWS + 1));
     const nameRows = Math.min(count, Math.ceil(longest / pitch));

@@ -104,6 +104,14 @@ export class Listing {
     this.marked = marked.flatMap((line) => this.rows.get(line) ?? []);
     for (const row of this.marked) row.className = `marked ${classes}`;
     const target = at !== undefined && this.rows.get(at);
-    if (target) reveal(this.element, target, { sideways: false });
+    if (!target) return;
+    this.element.scrollLeft = 0;
+    reveal(this.element, target, { sideways: false });
+  }
+
+  /** Scrolls sideways to the word of the marked line that a suggestion would change. */
+  showSuggestion(): void {
+    const word = this.element.querySelector(".marked u.mend");
+    if (word) reveal(this.element, word);
   }
 }

@@ -7,7 +7,7 @@ import { counted, duration, grouped, size } from "../src/wording.ts";
 import { hashOf } from "./address.ts";
 import { element, panel, scroller } from "./dom.ts";
 import { unreachedPanels } from "./findings.ts";
-import { toneOf } from "./heading.ts";
+import { toneOf, warningsOf } from "./heading.ts";
 
 export interface Bar {
   readonly element: HTMLElement;
@@ -101,6 +101,7 @@ export function runTable(results: readonly Result[]): HTMLElement[] {
       "div",
       "findings",
       panel("", [counted(results.length, "run"), sums], scroller("Table of runs", table)),
+      warningsOf(results.filter(({ verdict }) => verdict === "verified")),
       unreachedPanels(unreachedInAll(results), " in any verified run"),
     ),
   ];

@@ -41,6 +41,7 @@ export function sourceView(stage: Stage, sources: Sources, model: string | undef
   };
   stage.showSpot = (spot) => {
     showSource(spot, [spot.line], "");
+    source.showSuggestion();
     source.element.scrollIntoView({ block: "nearest" });
   };
   stage.follow((index) => {

@@ -2,7 +2,7 @@
 
 import { threadsOf } from "../src/narration.ts";
 import type { Violated, Violation } from "../src/result.ts";
-import { stepsIn, type Sentence } from "../src/why/sentence.ts";
+import { stepsIn, textOf, type Sentence } from "../src/why/sentence.ts";
 import { explain } from "../src/why/why.ts";
 import { grouped } from "../src/wording.ts";
 import { button, element } from "./dom.ts";
@@ -72,7 +72,7 @@ export class Stage {
     const words = sentence.map((word) => {
       if (typeof word === "string") return word;
       if ("step" in word) return element("span", "unbroken", "step ", this.link(word.step));
-      if ("thread" in word) return element("b", `who ${this.colorOf(word.thread)}`, word.thread);
+      if ("thread" in word) return element("b", `who ${this.colorOf(word.thread)}`, textOf(word));
       return element("code", "", word.code);
     });
     return element("p", "", words);

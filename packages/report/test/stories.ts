@@ -68,7 +68,7 @@ export function store(
   text: string,
   cell: string,
   value: string,
-  kind: "write" | "buffer" | "flush" = "write",
+  kind: "read" | "write" | "buffer" | "flush" = "write",
 ): Happening {
   const [, object, member] = /^([^.[]*)\.?(.*)$/.exec(cell)!;
   return { kind, text, cell: { object, member }, value: valueOf(value) };

@@ -5,7 +5,7 @@
 
 import { isJoining } from "../convert/cycle.ts";
 import type { Scene } from "./scene.ts";
-import { code, say, when, who, type Sentence } from "./sentence.ts";
+import { code, isSame, say, textOf, when, who, type Sentence } from "./sentence.ts";
 import { distances, overlapping, type Touch } from "./touches.ts";
 
 interface Finding {
@@ -46,7 +46,7 @@ function patternsOf(scene: Scene, victims: readonly string[], distance: Readonly
   const followed = new Set(touches.map(({ previous }) => previous));
   const successors = new Map(touches.flatMap((write) => (write.writes && write.source ? [[write.source, write]] : [])));
   const firstWrites = new Map(touches.flatMap((write) => (write.writes && !write.source ? [[write.cell, write]] : [])));
-  const lastSteps = new Map(trace.map(({ thread }, step) => [thread, step]));
+  const lastSteps = new Map(trace.map((actor, step) => [textOf(who(actor)), step]));
   const lastCalls = new Map(touches.map(({ thread, call }) => [thread, call]));
   const lastWrites = new Map(touches.flatMap((write) => (write.writes ? [[write.thread, write]] : [])));
 
@@ -55,11 +55,12 @@ function patternsOf(scene: Scene, victims: readonly string[], distance: Readonly
     victims.includes(read.thread) &&
     read.call === lastCalls.get(read.thread) &&
     distance.get(read)! <= NEAR;
-  /** Another thread's write, which came between a touch and the one before it. */
-  const intruder = ({ previous, source, thread, step }: Touch): Touch | undefined =>
-    previous && source && source.thread !== thread && previous.step < source.step && source.step < step
-      ? source
-      : undefined;
+  /** Another's write, which came between a touch and the one before it. */
+  const intruder = (touch: Touch): Touch | undefined => {
+    const { previous, source, step } = touch;
+    const isBetween = previous && source && previous.step < source.step && source.step < step;
+    return isBetween && !isSame(source, touch) ? source : undefined;
+  };
 
   const lostUpdate: Pattern = (write) => {
     const [read, other] = [write.previous, intruder(write)];
@@ -92,6 +93,7 @@ function patternsOf(scene: Scene, victims: readonly string[], distance: Readonly
   const changedMeanwhile: Pattern = (read) => {
     const [own, other] = [read.previous, intruder(read)];
     if (read.writes || !own || !other || own.access.value === read.access.value) return undefined;
+    if (distance.get(read)! >= FAR) return undefined;
     // A loop that waits for a change, and a compare-and-swap, expect one.
     const [before, now] = [trace[own.step], trace[read.step]];
     if ((before.line === now.line && before.file === now.file) || /compare|cas\b/i.test(now.statement))
@@ -122,12 +124,12 @@ function patternsOf(scene: Scene, victims: readonly string[], distance: Readonly
   const outdated: Pattern = (read) => {
     if (!isSuspect(read) || followed.has(read)) return undefined;
     const other = read.source ? successors.get(read.source) : firstWrites.get(read.cell);
-    if (!other || other.thread === read.thread || other.access.value === read.access.value) return undefined;
-    if (other.step < read.step || other.step > lastSteps.get(read.thread)!) return undefined;
+    if (!other || isSame(other, read) || other.access.value === read.access.value) return undefined;
+    if (other.step < read.step || other.step > lastSteps.get(textOf(who(read)))!) return undefined;
     return {
       doubt: 5,
       tell: () => {
-        const next = trace.findIndex(({ thread }, step) => step > other.step && thread === read.thread);
+        const next = trace.findIndex((actor, step) => step > other.step && isSame(actor, read));
         return [
           say`${who(read)} ${scene.does(read)}, and then ${who(other)} ${scene.does(other, "it")}.`,
           say`${who(read)} goes on in ${{ step: next }}, and does not read it again.`,
@@ -161,5 +163,5 @@ function concurrency({ violation: { trace } }: Scene): (earlier: Touch, later: T
     if (step.thread === "harness" || isJoining(step)) since.set(step.thread, index);
     return since.get(step.thread) ?? -1;
   });
-  return (earlier, later) => earlier.thread !== later.thread && earlier.step > boundaries[later.step];
+  return (earlier, later) => !isSame(earlier, later) && earlier.step > boundaries[later.step];
 }

@@ -4,7 +4,7 @@ import { isJoining } from "../convert/cycle.ts";
 import { accessNames } from "../narration.ts";
 import type { Access, Quote, Violation, Waiting } from "../result.ts";
 import { isOption, shortPlaces } from "../wording.ts";
-import { code, say, when, type Sentence, type Word } from "./sentence.ts";
+import { code, say, when, type Actor, type Sentence, type Word } from "./sentence.ts";
 import { touchesOf, type Touch } from "./touches.ts";
 
 export interface Held {
@@ -19,7 +19,7 @@ const LONGEST_QUOTE = 48;
 export class Scene {
   readonly touches: readonly Touch[];
   /** The last step. */
-  readonly end: { readonly step: number; readonly thread: string };
+  readonly end: Actor & { readonly step: number };
   /** A trace of Promela shows writes alone, so nothing can be said of what was not read. */
   readonly showsReads: boolean;
   readonly placeOf: (place: Quote) => string;
@@ -28,7 +28,8 @@ export class Scene {
   constructor(readonly violation: Violation) {
     const { trace, waiting } = violation;
     this.touches = touchesOf(trace);
-    this.end = { step: trace.length - 1, thread: trace[trace.length - 1].thread };
+    const { thread, handler } = trace[trace.length - 1];
+    this.end = { step: trace.length - 1, thread, handler };
     // Under a driver in Promela only some steps stand in C, and none shows what it reads.
     this.showsReads =
       trace.some(({ effects }) => effects.some(({ kind }) => kind === "read" || kind === "stale")) ||

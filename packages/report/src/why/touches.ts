@@ -2,11 +2,11 @@
 
 import { cellOf } from "../narration.ts";
 import type { Access, TraceStep } from "../result.ts";
+import type { Actor } from "./sentence.ts";
 
-export interface Touch {
+export interface Touch extends Actor {
   readonly writes: boolean;
   readonly step: number;
-  readonly thread: string;
   readonly cell: string;
   readonly access: Access;
   /** The step at which the thread's call began or its last one returned, or 0. */
@@ -17,7 +17,7 @@ export interface Touch {
   newer?: Touch;
   /** For a store that entered a buffer, the step in which it left; infinite if it never did. */
   arrives?: number;
-  /** What the same thread did to the cell just before, in the same call. */
+  /** What the same thread or handler did to the cell just before, in the same call. */
   previous?: Touch;
 }
 
@@ -36,7 +36,7 @@ export function touchesOf(trace: readonly TraceStep[]): Touch[] {
     return members.get(member)!;
   };
 
-  trace.forEach(({ thread, effects }, step) => {
+  trace.forEach(({ thread, handler, effects }, step) => {
     for (const effect of effects) {
       if (effect.kind === "call" || effect.kind === "return") calls.set(thread, step);
       if (effect.kind === "allocate") objects.delete(effect.object);
@@ -54,8 +54,8 @@ export function touchesOf(trace: readonly TraceStep[]): Touch[] {
 
       const call = calls.get(thread) ?? 0;
       const reads = effect.kind === "read" || effect.kind === "stale";
-      const touch: Touch = { writes: !reads, step, thread, cell, access: effect, call };
-      const key = `${thread}\n${call}\n${cell}`;
+      const touch: Touch = { writes: !reads, step, thread, handler, cell, access: effect, call };
+      const key = `${thread}\n${handler?.signal}\n${call}\n${cell}`;
       touch.previous = latest.get(key);
       latest.set(key, touch);
       touches.push(touch);

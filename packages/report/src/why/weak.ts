@@ -7,7 +7,7 @@ import { code, say, when, who, type Sentence } from "./sentence.ts";
 import type { Touch } from "./touches.ts";
 
 /** The two accesses of a data race. One that the trace does not show, such as a `free`, is absent. */
-export function racingTouches({ touches }: Pick<Scene, "touches">, { step, other }: Lesson): Touch[] {
+function racingTouches({ touches }: Scene, { step, other }: Lesson): Touch[] {
   const [early, late] = [other, step].map((at) => touches.filter((touch) => touch.step === at));
   const pairs = late.flatMap((second) =>
     early.flatMap((first) => (first.cell === second.cell && (first.writes || second.writes) ? [[first, second]] : [])),
@@ -26,7 +26,7 @@ export function race(scene: Scene): Sentence[] {
     const deed = touch
       ? say`${touch.writes ? "writes" : "reads"} ${index === 0 ? scene.cell(touch) : "it"}`
       : say`runs ${scene.at(trace[step])}`;
-    return say`${{ thread }} ${deed} in ${{ step }}${locks.length > 0 && say` while it holds ${code(locks[0].name)}`}`;
+    return say`${who(trace[step])} ${deed} in ${{ step }}${locks.length > 0 && say` while it holds ${code(locks[0].name)}`}`;
   });
   const [need, ...more] = lesson.needs;
   const orders = listed([...new Set(lesson.needs.map(({ from }) => from))]);

@@ -60,7 +60,7 @@ const FIRST_SIZE: MonitorSize = { states: 4000, configurations: 16 };
  * than a large table does.
  */
 export function comparedMonitor(most = Infinity): MonitorSize {
-  return { ...FIRST_SIZE, configurations: Math.max(FIRST_SIZE.configurations, Math.min(1024, most)), isCompared: true };
+  return { ...FIRST_SIZE, configurations: Math.max(FIRST_SIZE.configurations, Math.min(4096, most)), isCompared: true };
 }
 
 export function largerMonitor(size: MonitorSize = FIRST_SIZE): MonitorSize {

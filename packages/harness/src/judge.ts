@@ -89,7 +89,7 @@ function judgeBy<State>(specification: Specification<State>, plan: Plan, size: M
   const automaton = buildAutomaton(plan, configurations, size.states);
   const monitor = automaton
     ? tabledMonitor(automaton, plan.span)
-    : new ComputedMonitor(configurations, size.configurations, plan.span);
+    : new ComputedMonitor(configurations, size.configurations, !size.isCompared, plan.span);
   return {
     globals: monitor.globals,
     procedures: monitor.procedures,

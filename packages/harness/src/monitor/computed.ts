@@ -5,7 +5,8 @@
  * A call only marks its lane as pending. A return makes one pass over the array. Each configuration puts its
  * successors further on, since they are greater, and stays if it has the right result for the returning lane. One that
  * follows from another that stays is marked as derived and dropped. It can be derived again when it is needed, and
- * so histories that allow the same future give the same array.
+ * so histories that allow the same future give the same array. That takes most of the time, so it is left out for a
+ * search that skips the supersets of a set anyway.
  */
 
 import {
@@ -50,6 +51,7 @@ export class ComputedMonitor implements Monitor {
   constructor(
     private readonly configurations: Configurations,
     capacity: number,
+    private readonly dropsDerived: boolean,
     span: Span,
   ) {
     const { bits, steps, initial } = configurations;
@@ -94,10 +96,10 @@ export class ComputedMonitor implements Monitor {
       out.assign(at.local, binary("+", at, ONE));
       const own = binary("&", current, field);
       out.if(or(not(own), binary("==", own, wanted)), () => {
-        const derived = select(own, this.number(1n), this.number(0n));
-        this.forEachSuccessor(out, current, pending, (next) =>
+        const derived = this.dropsDerived ? select(own, this.number(1n), this.number(0n)) : this.number(0n);
+        out.if(this.dropsDerived ? ONE : not(own), () => this.forEachSuccessor(out, current, pending, (next) =>
           this.insert(out, out.let("next", binary("|", next, derived)), at, size, room),
-        );
+        ));
         out.if(and(own, not(binary("&", current, this.number(1n)))), () => {
           out.set(this.set, [kept], binary("^", current, wanted));
           out.assign(kept.local, binary("+", kept, ONE));

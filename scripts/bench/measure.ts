@@ -57,8 +57,8 @@ export function automatonSeconds(formula: string): { readonly own: number; reado
   return { own: secondsOf(process.execPath, CLI, "graph", "--ltl", formula), peer: secondsOf("spin", "-f", formula) };
 }
 
-export function verify(words: readonly string[], limitSeconds = 600): Measured {
-  const command = [process.execPath, CLI, "verify", ...words, "--json"];
+export function verify(words: readonly string[], limitSeconds = 600, executable = CLI): Measured {
+  const command = [process.execPath, executable, "verify", ...words, "--json"];
   const { stdout, ...cost } = typical(() => timed(command, limitSeconds));
   if (!stdout) return { ...cost, verdict: "unfinished" };
   const report = JSON.parse(stdout) as { verdict: string; passed?: boolean; stats?: { states: number } };

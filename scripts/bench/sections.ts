@@ -204,8 +204,38 @@ const SMALL_RUNS = [
   ["lock-free-queue.c", "EEEEEEEEEE|DDDDDDDDDD"],
 ] as const;
 
+let builtRelease: string | undefined;
+const releaseCommand = (): string => (builtRelease ??= buildRelease());
+
+const GIGABYTE = 2 ** 30;
+
+/** Each with its target, and a test of that against the release's figures. */
+const LARGE_RUNS: readonly (readonly [string, string, (now: Measured, before: Measured) => boolean])[] = [
+  ["E|E|E|D|D", "40,000 states", ({ states }) => states! <= 40_000],
+  [
+    "EE|EE|DD|DD",
+    "400,000 states, a third of the time",
+    (now, before) => now.states! <= 400_000 && now.seconds <= before.seconds / 3,
+  ],
+  ["EEE|EEE|DDD|DDD", "4 GB", ({ bytes }) => bytes <= 4 * GIGABYTE],
+  ["E|E|E|E|D|D|D", "4 GB", ({ bytes }) => bytes <= 4 * GIGABYTE],
+];
+
+function largeHarnesses(): string {
+  const rows = LARGE_RUNS.flatMap(([harness, target, isMet]) => {
+    const words = [fixture("linear/lock-free-queue.c"), "--harness", harness, "--max-memory", "4G", "--timeout", "120"];
+    const [before, now] = [verify(words, 180, releaseCommand()), verify(words, 180)];
+    const outcome = now.verdict === "verified" && isMet(now, before) ? "met" : "missed";
+    return [
+      [`\`${harness}\``, `release ${RELEASE}`, ...figures(before), ""],
+      ["", "c2pml", ...figures(now), `${target}: ${outcome}`],
+    ];
+  });
+  return table(["harness", "command", ...FIGURES, "target"], rows);
+}
+
 function besideRelease(): string {
-  const release = buildRelease();
+  const release = releaseCommand();
   const shareOf = ({ node, before, now }: Race): number => (now - node) / (before - node);
   const row = (name: string, run: Race, target: string, isMet: boolean): string[] => [
     name,
@@ -238,6 +268,7 @@ export const SECTIONS: Readonly<Record<string, () => string | Promise<string>>> 
   shipped,
   translation,
   release: besideRelease,
+  large: largeHarnesses,
   page: reportPage,
   filter: filterLock,
   scaling,

@@ -68,3 +68,18 @@ test.each(seeds(3))("queue %i, which looks at its items, is wrong whatever the r
     expect(result, text).toMatchObject({ verdict: "violated", violation: { kind: "not-linearizable" } });
   }
 });
+
+/** These harnesses are too large for a table, so the model computes the monitor's set. */
+test("antichains save states, and keep a history that only its real-time order makes wrong", async () => {
+  const queue = (without: string[]) =>
+    library.verify(fixture("linear/lock-free-queue.c"), { harness: "EE|EE|DD|DD", threads: 1, without });
+  const [fewer, all] = [await queue([]), await queue(["antichains"])];
+  if (fewer.verdict !== "verified" || all.verdict !== "verified") throw new Error("the queue is correct");
+  expect(fewer.stats.states).toBeLessThan(all.stats.states / 2);
+  expect(fewer.unreached).toEqual(all.unreached);
+  for (const without of [["all"], []]) {
+    const options = { ...STACK, spec: "queue", harness: "E|E|E|E|E|D", threads: 1, without } as const;
+    const stack = await library.verify(fixture("linear/treiber-stack.c"), options);
+    expect(stack).toMatchObject({ violation: { kind: "not-linearizable" } });
+  }
+});

@@ -168,7 +168,8 @@ function compare(kind: Kind, harness: string, program: Program, seed: number, hi
 describe.each([
   { form: "monitor_table", size: { states: 1e6, configurations: 0 } },
   { form: "monitor_set", size: { states: 0, configurations: 1000 } },
-])("$form", ({ form, size }) => {
+  { form: "monitor_set", size: { states: 0, configurations: 1000, isCompared: true } },
+])("$form, $size", ({ form, size }) => {
   test.each<Kind>(["queue", "stack", "set"])("stops a %s's history exactly where brute force does", (kind) => {
     let violations = 0;
     fc.assert(

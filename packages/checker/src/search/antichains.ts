@@ -27,6 +27,11 @@ export function levelStore(limits: StoreLimits, { codec, plan }: Space, board: S
   return new Store(limits, closesDiamonds(plan));
 }
 
+/** A measure of what it took to find the states, in bytes. */
+export function workIn(store: Store): number {
+  return store instanceof AntichainStore ? store.work : store.bytes;
+}
+
 /** The first word of a key is the set. The hash leaves it out, so the states to be compared lie in one run of slots. */
 class AntichainStore extends Store {
   protected override readonly unhashed = 1;
@@ -42,6 +47,11 @@ class AntichainStore extends Store {
 
   override get bytes(): number {
     return super.bytes + this.sets.bytes;
+  }
+
+  /** A set is stored once, and worked out many times. */
+  get work(): number {
+    return super.bytes + this.count * this.sets.meanBytes;
   }
 
   /** A state that need not be searched gets the id of one that stands for it, from an earlier level if there is one. */

@@ -9,7 +9,7 @@ import { namedProcesses } from "../analysis/facts.ts";
 import { Cutoff } from "../limits/cutoff.ts";
 import { hasFewAddresses } from "../limits/system.ts";
 import type { Run } from "../trace/run.ts";
-import { levelStore } from "./antichains.ts";
+import { levelStore, workIn } from "./antichains.ts";
 import { sharedWords } from "./arena.ts";
 import { probe } from "./bitstate.ts";
 import type { Budget, Turns } from "./budget.ts";
@@ -87,12 +87,12 @@ export class BreadthFirst {
         if (budget.isDue()) yield* this.takeTurn();
         // With many processes, one level can be larger than memory.
         if (store.bytes < SWOLLEN * bytes) continue;
-        if (!this.probed && store.bytes >= this.nextProbe) yield* this.probe(states);
-        if (this.probed && store.bytes >= this.probed.patience) return this.probed.run;
+        if (!this.probed && workIn(store) >= this.nextProbe) yield* this.probe(states);
+        if (this.probed && workIn(store) >= this.probed.patience) return this.probed.run;
       }
       if (board[Board.failed]) return this.runTo(board[Board.failed] - 1);
-      if (!this.probed && store.bytes >= this.nextProbe) yield* this.probe(budget.states);
-      if (this.probed && store.bytes >= this.probed.patience) return this.probed.run;
+      if (!this.probed && workIn(store) >= this.nextProbe) yield* this.probe(budget.states);
+      if (this.probed && workIn(store) >= this.probed.patience) return this.probed.run;
       if (budget.isDue()) yield* this.takeTurn();
     }
     this.crew?.gatherFlags(space.machine);
@@ -158,7 +158,7 @@ export class BreadthFirst {
     const bytes = Math.min(budget.bytes - store.bytes, budget.bytes / 16);
     let run = yield* probeFewPreemptions(space, budget, { most: Infinity, maxStates: Math.ceil(share), bytes });
     for (const bounds of probes) run ??= yield* probe(space, budget, { ...bounds, bytes });
-    if (run) this.probed = { run, patience: store.bytes + PATIENCE_BYTES };
+    if (run) this.probed = { run, patience: workIn(store) + PATIENCE_BYTES };
   }
 
   private runTo(failing: number): Run {

@@ -17,7 +17,7 @@ export enum SetField {
   members = 3,
 }
 
-const [LOCK, END, TABLE, SLOTS, COUNT] = [0, 1, 2, 3, 4];
+const [LOCK, END, TABLE, SLOTS, COUNT, MEMBER_WORDS] = [0, 1, 2, 3, 4, 5];
 const FIRST_SLOTS = 1 << 10;
 const REMEMBERED = 1 << 14;
 
@@ -37,7 +37,7 @@ export class Sets {
     shared?: SharedSets,
   ) {
     this.arena = new Arena(MAX_LIST_BYTES, shared?.records);
-    this.shape = shared?.shape ?? sharedWords(5);
+    this.shape = shared?.shape ?? sharedWords(6);
   }
 
   share(): SharedSets {
@@ -46,6 +46,11 @@ export class Sets {
 
   get bytes(): number {
     return 4 * this.shape[END];
+  }
+
+  get meanBytes(): number {
+    const { shape } = this;
+    return (4 * shape[MEMBER_WORDS]) / shape[COUNT];
   }
 
   /** The words in which the set with that number lies, from that index on. */
@@ -113,6 +118,7 @@ export class Sets {
     }
     for (let at = 0; at < length; at++) words[set + at] = record[at];
     shape[END] += length;
+    shape[MEMBER_WORDS] += length - SetField.members;
     if (2 * ++shape[COUNT] > shape[SLOTS]) this.growTable();
     return set;
   }

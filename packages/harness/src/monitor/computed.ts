@@ -97,9 +97,11 @@ export class ComputedMonitor implements Monitor {
       const own = binary("&", current, field);
       out.if(or(not(own), binary("==", own, wanted)), () => {
         const derived = this.dropsDerived ? select(own, this.number(1n), this.number(0n)) : this.number(0n);
-        out.if(this.dropsDerived ? ONE : not(own), () => this.forEachSuccessor(out, current, pending, (next) =>
-          this.insert(out, out.let("next", binary("|", next, derived)), at, size, room),
-        ));
+        out.if(this.dropsDerived ? ONE : not(own), () =>
+          this.forEachSuccessor(out, current, pending, (next) =>
+            this.insert(out, out.let("next", binary("|", next, derived)), at, size, room),
+          ),
+        );
         out.if(and(own, not(binary("&", current, this.number(1n)))), () => {
           out.set(this.set, [kept], binary("^", current, wanted));
           out.assign(kept.local, binary("+", kept, ONE));

@@ -14,19 +14,19 @@ import { findHalt, type Halt } from "./halt.ts";
 import { mergedNodes } from "./merge.ts";
 import { idleVariables, scratchVariables } from "./variables.ts";
 
-/** The names that `without` takes. */
+/** The names that `without` takes. A saved schedule knows them by their places, so a new one goes last. */
 export const REDUCTIONS = [
   "merge-local",
   "dead-variables",
   "idle-variables",
   "partial-order",
+  "halted-states",
+  "antichains",
+  "diamonds",
   "process-groups",
   "counters",
   "transient-cells",
   "early-starts",
-  "halted-states",
-  "antichains",
-  "diamonds",
 ] as const;
 
 export type Reduction = (typeof REDUCTIONS)[number];

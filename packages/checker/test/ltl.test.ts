@@ -102,6 +102,63 @@ describe("buchi", () => {
     );
   });
 
+  test("so it does with many assumptions of fairness", () => {
+    const conditions = fc.constantFrom(
+      "p",
+      "q",
+      "r",
+      "!p",
+      "!q",
+      "!r",
+      "p || q",
+      "p || !r",
+      "!q || r",
+      "q && r",
+      "p <-> q",
+      "p || q || r",
+    );
+    const assumptions = fc
+      .tuple(conditions, conditions, fc.nat(5))
+      .map(
+        ([a, b, kind]) =>
+          [`[]<> (${a})`, `<>[] (${a}) -> []<> (${b})`, `[] ([] (${a}) -> <> (${b}))`, `<>[] (${a}) || <>[] (${b})`][
+            kind
+          ] ?? `[]<> (${a}) -> []<> (${b})`,
+      );
+    const answers = new Set<boolean>();
+    fc.assert(
+      fc.property(
+        fc.array(assumptions, { minLength: 6, maxLength: 8 }),
+        formulas,
+        fc.array(lassos, { minLength: 6, maxLength: 6 }),
+        (parts, right, words) => {
+          const left = JSON.parse(
+            JSON.stringify(parse(parts.map((part) => `(${part})`).join(" && ")), (key, value) =>
+              key === "atom" ? printExpression(value) : key === "span" ? undefined : value,
+            ),
+          );
+          const formula: Formula<string> = { kind: "and", left, right };
+          const automaton = buchi(formula, String);
+          const expected = words.map((word) => evaluate(formula, word)[0]);
+          expect(words.map((word) => accepts(automaton, word))).toEqual(expected);
+          for (const answer of expected) answers.add(answer);
+        },
+      ),
+      { seed: 1, numRuns: Number(process.env.LTL_RUNS ?? 1500) / 30 },
+    );
+    expect(answers.size).toBe(2);
+  });
+
+  test("a state for each weak assumption, and a limit on the strong ones", () => {
+    const assuming = (count: number, each: (at: number) => string) =>
+      buchi(
+        parse(`!((${Array.from({ length: count }, (_, at) => `(${each(at)})`).join(" && ")}) -> []<> done)`),
+        printExpression,
+      );
+    expect(assuming(100, (at) => `[]<> p${at}`)).toHaveLength(102);
+    expect(() => assuming(11, (at) => `[]<> p${at} -> []<> q${at}`)).toThrow(/at most 10 assumptions/);
+  });
+
   test.each([
     ["[] p", 1],
     ["<> p", 2],

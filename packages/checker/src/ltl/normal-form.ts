@@ -122,7 +122,7 @@ export class NormalForm<Atom> {
   }
 
   /** `<> p` is `true U p`, and `[] p` is `false V p`. */
-  private unary(kind: Temporal, operand: Node): Node {
+  unary(kind: Temporal, operand: Node): Node {
     return this.temporal(kind, this.truth(kind === "until"), operand);
   }
 
@@ -136,7 +136,7 @@ export class NormalForm<Atom> {
     return this.share(`${kind} ${left.id} ${right.id}`, { kind, left, right }, eventual, universal);
   }
 
-  private junction(kind: Junction, parts: readonly Node[]): Node {
+  junction(kind: Junction, parts: readonly Node[]): Node {
     const isAnd = kind === "and";
     const flat = parts.flatMap((part) => (part.kind === kind ? part.operands : [part]));
     // [] a && [] b is [] (a && b), and <>[] a && <>[] b is <> ([] a && [] b); likewise for the duals.

@@ -82,7 +82,10 @@ export class Accesses {
 
   members(set: bigint): Access[] {
     const digits = set.toString(2);
-    return this.list.filter((_, index) => digits[digits.length - 1 - index] === "1");
+    const members: Access[] = [];
+    for (let at = digits.indexOf("1"); at >= 0; at = digits.indexOf("1", at + 1))
+      members.push(this.list[digits.length - 1 - at]);
+    return members.reverse();
   }
 
   /** What the initial values of a new process's variables read. */

@@ -86,6 +86,11 @@ function reserve(wanted: number, least: number, growable: boolean): SharedArrayB
   throw new Cutoff("memory");
 }
 
+/** Widening moves every record, so a long list is given some width to spare. */
+export function roomyWidth(needed: number, count: number): number {
+  return count * needed > 100_000 ? needed + (needed >> 3) : needed;
+}
+
 /** Lengthens `count` records in place, from `before` words each to `after`, with zeros at the end of each. */
 export function widenRecords(words: Int32Array, count: number, before: number, after: number): void {
   for (let record = count - 1; record >= 0; record--) {

@@ -1,6 +1,6 @@
 /** A list of states, as keys, each after a few words that say where it came from and what became of it. */
 
-import { Arena, MAX_LIST_BYTES, widenRecords } from "./arena.ts";
+import { Arena, MAX_LIST_BYTES, roomyWidth, widenRecords } from "./arena.ts";
 
 /** The words before each key. `source` and `id` are the searches' to use. */
 export enum Column {
@@ -55,7 +55,7 @@ export class Batch {
 
   /** Adds a copy of another batch's record, and gives its start. */
   addFrom(other: Batch, index: number): number {
-    const start = this.add(other.width);
+    const start = this.add(other.width > this.width ? roomyWidth(other.width, this.count) : other.width);
     const from = index * other.stride;
     for (let at = 0; at < this.stride; at++) this.words[start + at] = at < other.stride ? other.words[from + at] : 0;
     return start;

@@ -8,7 +8,7 @@
  */
 
 import { Cutoff } from "../limits/cutoff.ts";
-import { Arena, sharedWords, widenRecords, wordsOf, type SharedWords } from "./arena.ts";
+import { Arena, roomyWidth, sharedWords, widenRecords, wordsOf, type SharedWords } from "./arena.ts";
 import { Column, hashKey, PAUSED, type Batch } from "./batch.ts";
 import type { Codec } from "./codec.ts";
 
@@ -225,8 +225,7 @@ export class Store {
   /** Makes room for wider keys or for more of them. Gives true if the table is now empty and awaits `rehash`. */
   grow(needed: number): boolean {
     const { count, limits } = this;
-    // Widening moves the whole log, so a long one is given some width to spare.
-    const width = needed > this.width ? needed + (count > 100_000 ? needed >> 3 : 0) : this.width;
+    const width = needed > this.width ? roomyWidth(needed, count) : this.width;
     const recordBytes = 4 * (width + 1) + (this.arenas.notes ? 1 : 0);
     const affordable = Math.min(MAX_SLOTS, Math.floor(limits.bytes / (MAX_LOAD * recordBytes + 4)));
     const larger = (slots: number): number => {

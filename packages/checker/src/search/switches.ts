@@ -29,12 +29,13 @@ export async function withFewSwitches(
   budget: Budget,
   { isShown, preemptions, ambient }: SearchOptions,
 ): Promise<Counterexample | undefined> {
-  if (space.plan.needsCycles || preemptions !== undefined || switchesIn(found) < 2) return undefined;
+  if (space.plan.needsCycles || preemptions !== undefined) return undefined;
   const { limits } = budget;
   const maxStates = Math.min(Math.max(budget.states, LEAST_STATES), MOST_STATES);
   const bytes = Math.min(MOST_BYTES, budget.bytes - budget.statistics.memoryBytes);
   try {
-    if (!isShown || !limits.hold(() => isShown(found))) return undefined;
+    // The steps of a long run are recorded only if they are read, so one that is not shown is not looked at.
+    if (!isShown || !limits.hold(() => isShown(found) && switchesIn(found) > 1)) return undefined;
     const run = await budget.spend(probeFewPreemptions(space, budget, { most: Infinity, ambient, maxStates, bytes }));
     const other = run && limits.hold(() => replayRun(space.plan, run));
     if (!other || !isSameFailure(found, other) || switchesIn(other) >= switchesIn(found)) return undefined;

@@ -17,6 +17,8 @@ import { perSlot } from "./places.ts";
 import { cell, lengthsOf } from "./storage.ts";
 
 const [UNSEEN, SEEN, SCANNED] = [0, 1, 2];
+/** Up to this many slots, passing over all of them until none is new costs little, and needs no stack. */
+const MOST_SWEPT = 32;
 
 export interface Root {
   readonly global: Global;
@@ -149,14 +151,30 @@ export class Collector {
 
   private writeMarking(out: Code): void {
     const byte = (value: number): Expression => ir.constant(value, ir.BYTE);
+    const { storage } = this.context;
+    // What is local to a process points to nothing that is allocated.
+    const leadsOn = (family: Family): boolean =>
+      !family.owner && family.columns.some(({ target }) => this.traces(target));
+    /** The slots that have been seen and are still to be scanned. */
+    const stacks = new Map<Region, { slots: Global; height: ir.Cell }>();
+    for (const family of this.traced.filter((own) => leadsOn(own) && own.region.endSlot > MOST_SWEPT))
+      ir.remembered(stacks, family.region, () => ({
+        slots: storage.add(`${stemOf(family)}_seen`, ir.INT, [family.region.endSlot], { scratch: true }),
+        height: cell(storage.add(`${stemOf(family)}_seen_count`, ir.INT, [], { scratch: true })),
+      }));
+    const see = (region: Region, slot: Expression): void => {
+      out.store(cell(this.marks.get(region)!, slot), byte(SEEN));
+      const stack = stacks.get(region);
+      if (!stack) return;
+      out.store(cell(stack.slots, stack.height), slot);
+      out.store(stack.height, ir.plus(stack.height, 1));
+    };
     const follow = (pointer: Expression, region: Region): void => {
       const marks = this.marks.get(region)!;
       const address = ir.cast(pointer, ir.INT);
       const slot = out.keep(ir.binary("/", ir.plus(address, region.margin), ir.constant(region.window)), "slot");
       const isSlot = ir.and(ir.binary(">", slot, ir.constant(0)), ir.binary("<", slot, ir.constant(region.endSlot)));
-      out.if(isSlot, () =>
-        out.if(ir.equals(cell(marks, slot), UNSEEN), () => out.store(cell(marks, slot), byte(SEEN))),
-      );
+      out.if(isSlot, () => out.if(ir.equals(cell(marks, slot), UNSEEN), () => see(region, slot)));
     };
     const scan = (family: Family, slot: Expression): void => {
       const pointers = family.columns.filter(({ target }) => this.traces(target));
@@ -173,10 +191,12 @@ export class Collector {
       firstSlot: family.firstSlot,
       size: slotCount(family),
     });
-    // What is local to a process points to nothing that is allocated.
-    const leadsOn = (family: Family): boolean =>
-      !family.owner && family.columns.some(({ target }) => this.traces(target));
 
+    for (const { slots, height } of stacks.values()) {
+      out.store(height, ir.constant(0));
+      // So the checker sees that no step reads what an earlier one has left there.
+      out.store(cell(slots, ir.constant(0)), ir.constant(0));
+    }
     for (const [{ endSlot }, marks] of this.marks)
       out.each(1, endSlot, (slot) => out.store(cell(marks, slot), byte(UNSEEN)));
     for (const { global, region } of this.roots) {
@@ -194,14 +214,31 @@ export class Collector {
       }
       for (const pool of family.pools.filter(({ storage }) => storage !== "heap"))
         forEachSlot(pool, (slot) =>
-          out.if(perSlot(family.valid!, family, slot), () => out.store(this.markOf(family, slot), byte(SEEN))),
+          out.if(perSlot(family.valid!, family, slot), () => {
+            if (!stacks.has(family.region)) see(family.region, slot);
+            else out.if(ir.equals(this.markOf(family, slot), UNSEEN), () => see(family.region, slot));
+          }),
         );
     }
     if (!this.traced.some(leadsOn)) return;
     const found = ir.temporary(ir.INT, "found");
     out.loop((leaveIf) => {
       out.assign(found, ir.constant(0));
-      for (const family of this.traced.filter(leadsOn))
+      for (const [region, { slots, height }] of stacks)
+        out.loop((leaveInnerIf) => {
+          leaveInnerIf(ir.not(height));
+          out.assign(found, ir.constant(1));
+          out.store(height, ir.plus(height, -1));
+          const slot = out.let("slot", cell(slots, height));
+          for (const family of this.traced.filter((own) => own.region === region && leadsOn(own))) {
+            const isOwn = ir.and(
+              ir.binary(">=", slot, ir.constant(family.firstSlot)),
+              ir.binary("<", slot, ir.constant(family.endSlot)),
+            );
+            out.if(isOwn, () => scan(family, slot));
+          }
+        });
+      for (const family of this.traced.filter((own) => leadsOn(own) && !stacks.has(own.region)))
         forEachSlot(allSlots(family), (slot) =>
           out.if(ir.equals(this.markOf(family, slot), SEEN), () => {
             out.store(this.markOf(family, slot), byte(SCANNED));

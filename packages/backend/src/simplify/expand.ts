@@ -93,6 +93,8 @@ export type Inlining = "never" | "if-small" | "once" | "always";
 
 /** Statements that inlining may add for speed alone. What it must add for a right model is allowed ten times that. */
 const BUDGET = 40_000;
+/** In a chain of calls each is copied into the next, so a long one is cut into pieces of this size. */
+const MOST_MOVED = 300;
 
 /**
  * Recursive procedures stay. `policyFor` gives the decision for each call in a procedure. The answer is the call at
@@ -117,9 +119,11 @@ export function inlineCalls(
         return undefined;
       const decision = decide(statement);
       const size = remembered(sizes, callee, () => allStatements(callee.body).length);
-      const isLarge = added + size > BUDGET || (size > 1500 && callers.get(callee)! > 1);
+      // The only call of a procedure takes its place, so the program does not grow.
+      const growth = callers.get(callee) === 1 && size <= MOST_MOVED ? 0 : size;
+      const isLarge = growth > 0 && (added + size > BUDGET || (size > 1500 && callers.get(callee)! > 1));
       if (decision === "never" || (decision === "if-small" && isLarge)) return undefined;
-      if ((added += size) > 10 * BUDGET) return void (excess ??= statement);
+      if ((added += growth) > 10 * BUDGET) return void (excess ??= statement);
       const expansion = expansionOf(statement, callee);
       if (decision === "always") expand(expansion, () => "always");
       return expansion;

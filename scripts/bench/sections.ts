@@ -3,6 +3,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { growth } from "./growth.ts";
 import { ROOT, SCRATCH, automatonSeconds, spin, translate, verify, type Measured } from "./measure.ts";
 import { reportPage } from "./page.ts";
 import { paperModel } from "./paper-model.ts";
@@ -272,6 +273,7 @@ export const SECTIONS: Readonly<Record<string, () => string | Promise<string>>> 
   page: reportPage,
   filter: filterLock,
   scaling,
+  growth,
   limits,
   examples: spinExamples,
 };

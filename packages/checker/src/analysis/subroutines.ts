@@ -32,16 +32,18 @@ export function summarizeCalls(
     if (action.kind !== "call" || completed.has(instruction)) return own;
     completed.add(instruction);
     if (!summaries.has(action.callee)) summaries.set(action.callee, summarize(action.callee));
-    const { reads, writes, queries, flow } = summaries.get(action.callee)!;
+    const { reads, writes, queries, seesPid, flow } = summaries.get(action.callee)!;
     own.flow = { uses: [...own.reads, ...flow!.uses], kills: flow!.kills };
     own.reads.push(...reads);
     own.writes.push(...writes);
     own.queries.push(...queries);
+    own.seesPid ||= seesPid;
     return own;
   };
   const summarize = (callee: Subroutine): Effects => {
     const [reads, writes, uses] = [0, 1, 2].map(() => new Map<Variable, Place>());
     const queries: Value[] = [];
+    let seesPid = false;
     const kills = surelyWritten(callee.body, new Set(), [], (instruction, written) => {
       const own = complete(instruction);
       const read = [...own.reads, ...own.feeds];
@@ -50,6 +52,7 @@ export function summarizeCalls(
       for (const place of own.flow?.uses ?? read) if (!written.has(place.variable)) uses.set(place.variable, place);
       for (const { variable } of own.flow?.kills ?? own.writes) written.add(variable);
       queries.push(...own.queries);
+      seesPid ||= own.seesPid;
     });
     const isLocal = (variable: Variable): boolean =>
       variable.hidden && variable.type.kind === "scalar" && !variable.length && users.get(variable) === callee;
@@ -59,7 +62,7 @@ export function summarizeCalls(
       [...places.values()].filter(({ variable }) => !locals.get(callee)!.includes(variable)).map(whole);
     const written = outside(writes);
     const flow = { uses: outside(uses), kills: written.filter(({ variable }) => kills?.has(variable)) };
-    return { reads: outside(reads), feeds: [], writes: written, queries, mayFail: true, seesPid: false, flow };
+    return { reads: outside(reads), feeds: [], writes: written, queries, mayFail: true, seesPid, flow };
   };
   instructions.forEach(complete);
   return locals;

@@ -51,6 +51,10 @@ export const races: Pass = {
     if (config.uses(MERGING) && !config.formula) freeMovers(accesses, unit);
     if (reordersAtomics(unit)) unit.running.forEach(joinRounds);
   },
+  remark(statement, unit) {
+    const mark = markOf(statement);
+    return mark?.race && mark.isRivalled ? `${mark.race}, moves ${unit.get(MOVERS).kinds.of(statement)}` : undefined;
+  },
 };
 
 /** Whether the statement may be an access that the user answers for. */

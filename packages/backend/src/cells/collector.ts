@@ -14,6 +14,7 @@ import type { Context } from "./context.ts";
 import { fill, firstWhere, stemOf } from "./heap.ts";
 import { noted } from "./notes.ts";
 import { perSlot } from "./places.ts";
+import { forEachSplitPointer, SLOT_BYTES } from "./split-pointers.ts";
 import { cell, lengthsOf } from "./storage.ts";
 
 const [UNSEEN, SEEN, SCANNED] = [0, 1, 2];
@@ -177,7 +178,8 @@ export class Collector {
       out.if(isSlot, () => out.if(ir.equals(cell(marks, slot), UNSEEN), () => see(region, slot)));
     };
     const scan = (family: Family, slot: Expression): void => {
-      const pointers = family.columns.filter(({ target }) => this.traces(target));
+      const pointers = family.columns.filter(({ target, size }) => this.traces(target) && size >= SLOT_BYTES);
+      forEachSplitPointer(family, slot, out, this.context, (region) => this.traces(region), follow);
       forEachCell(pointers, out, (cellIn, { target, size }) => {
         follow(cellIn(slot), target!);
         if (size === 16) follow(ir.binary(">>", cellIn(slot), ir.constant(64)), target!);

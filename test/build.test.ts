@@ -80,6 +80,16 @@ test("a macro that the flags leave open gets a warning where it is used, until t
   expect((await verify(box, { undefine: ["__AVX2__"] })).said).toBe("");
 });
 
+test.each([
+  ["-ffast-math", "double load;", true],
+  ["-mfma", "float load;", true],
+  ["-mfma -ffp-contract=off", "float load;", false],
+  ["-ffast-math", "#include <stdlib.h>", false],
+])("other rounding under %s in a program with `%s` gets a warning: %s", async (flags, text, warns) => {
+  const { said } = await verify(project(`gcc ${flags}`, { "a.c": `${text}\n${EMPTY}` }));
+  expect(/may change what is computed/.test(said)).toBe(warns);
+});
+
 test("the build's NDEBUG leaves the assertions on, and the user's does not", async () => {
   const box = project("gcc -O3 -DNDEBUG", { "a.c": FAILS });
   expect(await verify(box)).toMatchObject({

@@ -24,7 +24,9 @@ interface Row {
   readonly n: bigint;
 }
 
-const ROWS = 200;
+const ROWS = 400;
+/** The interpreter is slower than the model, and takes the first few. */
+const INTERPRETED = Number(process.env.INTERPRETED ?? 30);
 
 /** Runs of ones and zeros, which is where carries and ties are. */
 function someBits(dice: Dice, count: number): bigint {
@@ -90,6 +92,8 @@ const NUMBERS: Readonly<Record<string, ((a: number, b: number, n: bigint) => num
   "(unsigned long)n": undefined,
   "ldexp#(a, n)": undefined,
   "ldexp#(a, n % 200)": undefined,
+  "pow#(2, n)": undefined,
+  "pow#(2, n % 1100)": undefined,
   "copysign#(a, b)": undefined,
   "modf#(a, &whole)": undefined,
   "fdim#(a, b)": undefined,
@@ -187,10 +191,11 @@ describe.each(FORMATS)("$name", (format) => {
     if (format.bytes < 10)
       expect(expectedByJavaScript(format, rows).filter((line) => !isPrinted.has(line))).toEqual([]);
 
-    const { stdout } = interpret(compile([{ path: "all.c", text: sandbox.read("all.c") }]));
+    const { stdout } = interpret(compile([{ path: "all.c", text: programFor(format, rows.slice(0, INTERPRETED)) }]));
     const differing = (other: string): string[] =>
       other.split("\n").flatMap((line, at) => (line === lines[at] ? [] : `${line}, not ${lines[at]}`));
-    expect(differing(stdout)).toEqual([]);
+    expect(stdout).toContain(`\n${INTERPRETED - 1}: `);
+    expect(differing(stdout.trimEnd())).toEqual([]);
 
     skip(!has("gcc"));
     expect(differing((await sandbox.run("gcc -w -fno-builtin all.c -lm && ./a.out")).stdout)).toEqual([]);

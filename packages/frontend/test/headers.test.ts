@@ -49,12 +49,10 @@ test.skipIf(!has(...Object.values(PACKAGES))).each([
   ["ck_pr.h", ""],
   ["urcu/uatomic.h", ""],
   ["atomic_ops.h", "#define AO_DISABLE_GCC_ATOMICS\n#define AO_CMPXCHG16B_AVAILABLE\n"],
-])("all the assembly of %s is modelled, but for that of doubles", (header, macros) => {
+])("all the assembly of %s is modelled", (header, macros) => {
   const file = { path: "/usr/include/x86_64-linux-gnu/header.c", text: macros + including(header) };
   const { procedures } = compile([file], { lateDirectories: DIRECTORIES });
-  const statements = procedures
-    .filter(({ name }) => !/^ck_pr_.*_double/.test(name))
-    .flatMap(({ body }) => allStatements(body));
+  const statements = procedures.flatMap(({ body }) => allStatements(body));
   expect(statements.filter(({ kind }) => kind === "atomic").length).toBeGreaterThan(20);
   expect(statements.flatMap((statement) => (statement.kind === "unsupported" ? statement.message : []))).toEqual([]);
 });

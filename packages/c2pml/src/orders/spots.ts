@@ -158,7 +158,7 @@ function updating(site: ir.Site, { text, target: { type } }: ir.Load): Rewrite |
   const { start, end } = span;
   const [before = "", step] = /^(?:([-+])\1\s*)/.exec(textOf(span)) ?? [];
   const after = afterPlace(span, start + before.length, text);
-  if (after === undefined || type.kind !== "integer" || type.bits < 8) return undefined;
+  if (after === undefined || type.kind !== "integer" || type.floating || type.bits < 8) return undefined;
   const [sign, operator = step, isStep] = /^\s*(?:([-+&|^])(?:(\1)|=\s*))?/.exec(span.file.text.slice(after, end))!;
   if (!operator) return undefined;
   // A call gives the value before. The one after is one more, unless a narrow type wraps.

@@ -7,10 +7,9 @@
 #include <c2pml/file.h>
 #include <c2pml/size.h>
 #include <stdarg.h>
+#include "format-floating.h"
 #include "model.h"
 #include "output.h"
-
-#define TO_BUFFER 0
 
 static int is_digit(char c) { return c >= '0' && c <= '9'; }
 
@@ -53,6 +52,11 @@ static int format_to(int stream, char *buffer, size_t size, const char *format, 
       while ((c = *format++) == 'h' || c == 'l' || c == 'q' || c == 'z' || c == 'j' || c == 't')
         bits = c == 'h' ? bits / 2 : 64;
 
+      if (__c2pml_uses("%f") && (c | ' ') >= 'e' && (c | ' ') <= 'g') {
+        count = format_floating(stream, buffer, size, count, va_arg(arguments, double), c, sign, width, precision, left,
+                                zero, alternate);
+        continue;
+      }
       if (c == 'd' || c == 'i') {
         long number = bits == 64 ? va_arg(arguments, long) : va_arg(arguments, int);
         if (bits < 32) number = bits == 16 ? (short)number : (signed char)number;
@@ -75,7 +79,7 @@ static int format_to(int stream, char *buffer, size_t size, const char *format, 
           text = va_arg(arguments, const char *);
           for (length = 0; length != precision && text[length];) length++;
         } else {
-          GIVE_UP_UNLESS(c == 'c' || c == '%', "a format has a conversion that is not modelled, such as %f or %n");
+          GIVE_UP_UNLESS(c == 'c' || c == '%', "a format has a conversion that is not modelled, such as %Lf or %n");
           if (c == 'c') c = va_arg(arguments, int);
         }
       }

@@ -7,7 +7,7 @@ import { valueOf, type Place } from "../lower/context.ts";
 import { lowerOperand } from "../lower/expressions.ts";
 import { describe } from "../syntax/describe.ts";
 import { isInMemory, type AsmOperand } from "../syntax/tree.ts";
-import { INT, sizeOf, spell, unqualified, type Type } from "../types/types.ts";
+import { INT, isOpaque, isScalar, sizeOf, spell, unqualified, type Type } from "../types/types.ts";
 import { apply, asSigned, conditionOf, widthOf } from "./bits.ts";
 import type { Machine, Memory, Operand, Register } from "./machine.ts";
 import { refuse } from "./template.ts";
@@ -44,9 +44,10 @@ function registerFor(constraint: string, index: number): string | undefined {
 }
 
 function scalarFor({ cx }: Machine, type: Type): ir.ScalarType {
-  if ((type.kind !== "integer" && type.kind !== "pointer") || sizeOf(type) > 8)
+  if (!isScalar(type) || isOpaque(type) || sizeOf(type) > 8)
     refuse(`a '${spell(type)}' in a register is not supported`);
-  return cx.linker.types.scalar(type);
+  const scalar = cx.linker.types.scalar(type);
+  return ir.isFloating(scalar) ? ir.integerType(scalar.bits, false) : scalar;
 }
 
 function bindMemory(machine: Machine, { name, value }: AsmOperand): Bound {
@@ -60,7 +61,7 @@ function bindMemory(machine: Machine, { name, value }: AsmOperand): Bound {
 function assign({ cx, span }: Machine, place: Place, type: Type, value: ir.Expression): void {
   // `write` would take over the temporary, which another output may need.
   if (place.kind === "local") cx.code.assign(place.local, value, span);
-  else write(cx, place, valueOf(type, value), span);
+  else write(cx, place, valueOf(type, ir.cast(value, cx.linker.types.scalar(type))), span);
 }
 
 function bindOutput(machine: Machine, given: AsmOperand, index: number): Bound {
@@ -72,11 +73,12 @@ function bindOutput(machine: Machine, given: AsmOperand, index: number): Bound {
   const type = scalarFor(machine, place.type);
   const common = { name, text: describe(value), bits: widthOf({ type }) };
   const condition = constraint.startsWith("=@cc") && conditionOf(constraint.slice(4));
-  if (condition) return { ...common, deliver: () => assign(machine, place, INT, condition(machine.flag)) };
+  if (condition && place.type.kind !== "floating")
+    return { ...common, deliver: () => assign(machine, place, INT, condition(machine.flag)) };
   const register = !constraint.includes("@") && registerFor(constraint, index);
   if (!register) refuse(`the constraint '${constraint}' is not supported`);
   const operand: Register = { kind: "register", name: register, bits: common.bits, type };
-  if (constraint.includes("+")) give(machine, operand, read(cx, place, span).expression);
+  if (constraint.includes("+")) give(machine, operand, ir.cast(read(cx, place, span).expression, type));
   return {
     ...common,
     operand,
@@ -108,11 +110,16 @@ function bindInput(machine: Machine, given: AsmOperand, index: number, outputs: 
   const common = { name, text: describe(value), bits: widthOf({ type }) };
   const register = matched?.kind === "register" ? matched.name : label ? undefined : registerFor(constraint, index);
   // What is no constant here may be one where gcc has inlined the function.
-  if (!matched && /[inegZI-O]/.test(constraint) && (!register || expression.kind === "constant"))
+  if (
+    !matched &&
+    declared.kind !== "floating" &&
+    /[inegZI-O]/.test(constraint) &&
+    (!register || expression.kind === "constant")
+  )
     return { ...common, operand: { kind: "immediate", value: asSigned(fixed(machine, expression)) } };
   if (!register) refuse(`the constraint '${constraint}' is not supported`);
   const operand: Register = { kind: "register", name: register, bits: common.bits, type };
-  give(machine, operand, expression);
+  give(machine, operand, ir.cast(expression, type));
   return { ...common, operand };
 }
 

@@ -2,11 +2,12 @@
 
 import * as ir from "@c2pml/ir";
 import { fail } from "@c2pml/source";
-import { refuseOpaque, unsupported, valueOf, type Value } from "../lower/context.ts";
+import { integerValue, refuseOpaque, unsupported, valueOf, type Value } from "../lower/context.ts";
 import { commonType, convert } from "../lower/conversions.ts";
-import { compared, magnitudeOf, maskFor } from "../lower/floating.ts";
+import { compared, converted, magnitudeOf, maskFor } from "../lower/floating.ts";
 import { DOUBLE, FLOAT, INT, LONG_DOUBLE, isOpaque } from "../types/types.ts";
 import { argument, given, literal, message, type Builtin, type Builtins, type Call } from "./builtin.ts";
+import { callAs } from "./library-calls.ts";
 
 const TYPES = { "": DOUBLE, f: FLOAT, l: LONG_DOUBLE };
 
@@ -36,8 +37,8 @@ function question(count: number, ask: (values: readonly ir.Expression[], call: C
     const type = operands.map((operand) => operand.type).reduce(commonType);
     if (type.kind !== "floating") fail(span, `'${name}' needs a floating-point argument`);
     if (isOpaque(type)) return refuseOpaque(cx, span, type, INT);
-    const converted = operands.map((operand) => convert(cx, operand, type, span).expression);
-    return valueOf(INT, ask(converted, call));
+    const common = operands.map((operand) => convert(cx, operand, type, span).expression);
+    return valueOf(INT, ask(common, call));
   };
 }
 
@@ -70,6 +71,35 @@ function classify([value]: readonly ir.Expression[], call: Call): ir.Expression 
 
 const comparison = (operator: ir.ComparisonOperator): Builtin => question(2, ([a, b]) => compared(operator, a, b));
 
+/** The integer that a value was converted from, or that a constant is. */
+function integerBehind(value: ir.Expression): ir.Expression | undefined {
+  if (value.kind === "floating")
+    return value.operator === "convert" && !value.from.floating ? value.operands[0] : undefined;
+  const whole = converted(value, ir.INT);
+  return whole.kind === "constant" && ir.isSame(converted(whole, ir.arithmeticType(value.type)), value)
+    ? whole
+    : undefined;
+}
+
+/** Past this power of 2, every type overflows. */
+const FARTHEST = 2 ** 16;
+
+/** `pow(2, n)` for an integer is exact in every library, and it is how a back-off is written. */
+function powerOfTwo(suffix: keyof typeof TYPES): Builtin {
+  return (call) => {
+    const { cx, values } = call;
+    const type = TYPES[suffix];
+    if (cx.mode !== "run" || values.length !== 2 || values.some((value) => isOpaque(value.type))) return undefined;
+    const power = integerBehind(argument(call, 1, type));
+    if (!power || !ir.isSame(argument(call, 0, type), converted(ir.constant(2), type.core))) return undefined;
+    const beyond = (operator: "<" | ">", limit: number, otherwise: ir.Expression): ir.Expression =>
+      ir.select(ir.binary(operator, power, ir.constant(limit, power.type)), ir.constant(limit), otherwise);
+    const capped = beyond(">", FARTHEST, ir.cast(power, ir.INT));
+    const within = ir.arithmeticType(power.type).signed ? beyond("<", -FARTHEST, capped) : capped;
+    return callAs(call, `ldexp${suffix}`, [integerValue(1), valueOf(INT, within)]);
+  };
+}
+
 /** `__c2pml_floating("sqrt", x)` is that operation of the core. */
 function operation(call: Call): Value {
   const [operator, { type }] = [message(call, 0) as ir.Floating["operator"], given(call, 1)];
@@ -85,6 +115,9 @@ export const FLOATING: Builtins = {
   ...inEachType("copysign", (call, type) =>
     ir.binary("|", magnitudeOf(argument(call, 0, type)), signOf(argument(call, 1, type))),
   ),
+  pow: powerOfTwo(""),
+  powf: powerOfTwo("f"),
+  powl: powerOfTwo("l"),
   __builtin_isnan: question(1, ([value]) => againstInfinity(">", value)),
   __builtin_isinf: question(1, ([value]) => againstInfinity("==", value)),
   __builtin_isinf_sign: question(1, ([value]) =>

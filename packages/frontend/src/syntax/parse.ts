@@ -14,7 +14,7 @@ import type { Body, Declaration, Expression, Name, StatementOf } from "./tree.ts
 export interface ParsedFile extends FileSyntax {
   readonly weak: WeakNames;
   readonly declarations: readonly Declaration[];
-  /** Its identifiers, but for those of functions that it only declares or defines. */
+  /** Its identifiers, but for those of functions that it only declares or defines. `%f` stands for any such conversion in a string. */
   readonly used: ReadonlySet<string>;
 }
 
@@ -51,6 +51,7 @@ function usedIn(tokens: readonly Token[]): Set<string> {
     if (text === "{") depth++;
     else if (text === "}") depth--;
     else if (kind === "identifier" && (depth > 0 || tokens[index + 1]?.text !== "(")) used.add(text);
+    else if (kind === "string" && /%[-+ #'\d.*]*l?[efg]/i.test(text)) used.add("%f");
   });
   return used;
 }

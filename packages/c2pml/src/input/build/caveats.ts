@@ -18,6 +18,14 @@ export function unsettledMacros(cause: string, names: string): Caveat {
   };
 }
 
+/** The build may not round each floating-point operation by itself, as the model does. */
+export function otherRounding(cause: string): Caveat {
+  return {
+    pattern: /\b(?:float|double)(?=[ \t]+\w+[ \t]*[=;,)[(])/g,
+    message: (type, place) => `${cause} may change what is computed with '${type}', which ${place} uses`,
+  };
+}
+
 /** Comments and inactive lines count too, which errs toward a warning. `settled` are the user's own macros. */
 export function warningOf(caveat: Caveat, files: readonly SourceFile[], settled: ReadonlySet<string>): string[] {
   if (typeof caveat === "string") return [caveat];

@@ -2,7 +2,7 @@
 
 import type { MacroOption } from "@c2pml/preprocessor";
 import { macroOf } from "../input.ts";
-import { unsettledMacros, type Caveat } from "./caveats.ts";
+import { otherRounding, unsettledMacros, type Caveat } from "./caveats.ts";
 import { anyOf, spell, type Flags } from "./flags.ts";
 import { processorMacros } from "./processors.ts";
 import { Unfollowable } from "./words.ts";
@@ -58,12 +58,17 @@ const MATH = anyOf(`
   -f(?:excess-precision|fp-contract|fp-model)=.* -msoft-float -mno-80387 -mgeneral-regs-only`);
 const MATH_MACROS = String.raw`__(?:FINITE_MATH_ONLY|NO_MATH_ERRNO|NO_SIGNED_ZEROS|SUPPORT_SNAN|FLT_EVAL_METHOD|(?:ASSOCIATIVE|RECIPROCAL|NO_TRAPPING|ROUNDING|SSE2?)_MATH)__|__(?:GCC|STDC)_IEC_\w+|_SOFT_FLOAT`;
 
-/** No arithmetic on floating-point values is modelled, so the flags for it can matter only through their macros. */
+const LOOSE_MATH = anyOf(`
+  -Ofast -f(?:fast-math|finite-math-only|unsafe-math-optimizations|no-signed-zeros|associative-math|reciprocal-math)
+  -fno-math-errno -mfpmath=(?!sse$).* -ffp-model=fast`);
+
 function optimizationMacros(flags: Flags, caveats: Caveat[]): Predefined {
   const level = flags.last(/^-O(?:\d*|[sgz]|fast)$/)?.name ?? "-O0";
   const optimizes = !/^-O0+$/.test(level);
   const math = flags.last(MATH);
   if (math) caveats.push(unsettledMacros(`the build's ${math.word}`, MATH_MACROS));
+  const loose = flags.last(LOOSE_MATH);
+  if (loose) caveats.push(otherRounding(`the build's ${loose.word}`));
   if (flags.isOn("allow-store-data-races") ?? level === "-Ofast")
     caveats.push(
       "the build lets the compiler add stores that race (-Ofast, -fallow-store-data-races); the model has none",

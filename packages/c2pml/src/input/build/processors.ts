@@ -1,6 +1,6 @@
 /** `-march=` and the flags of single instruction sets in, the macros by which a program learns of them out. */
 
-import { unsettledMacros, type Caveat } from "./caveats.ts";
+import { otherRounding, unsettledMacros, type Caveat } from "./caveats.ts";
 import { anyOf, type Flags } from "./flags.ts";
 
 /** Each instruction set that builds on others, and goes when one of them is turned off. */
@@ -105,6 +105,8 @@ export function processorMacros(flags: Flags, caveats: Caveat[]): Record<string,
   if (scalar) caveats.push(unsettledMacros(`the build's ${scalar.word}`, "__POPCNT__|__CRC32__"));
   const settled = INSTRUCTION_SETS.filter((set) => !open.includes(set));
   const fused = ["fma", "fma4", "avx512f"].some(has);
+  if ((fused || !known) && flags.last(/^-ffp-contract=/)?.name !== "-ffp-contract=off")
+    caveats.push(otherRounding("fusing multiplications with additions on the build's processor"));
   return {
     ...Object.fromEntries(settled.map((set) => [macroOf(set), has(set)])),
     ...Object.fromEntries(["", "F", "F32", "F32x", "F64"].map((type) => [`__FP_FAST_FMA${type}`, fused])),

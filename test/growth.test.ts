@@ -20,6 +20,10 @@ test("a lost update is found among 30 threads", async () => {
   expect(await verify(SHAPES["threads-racy"].text(30), { maxStates: 400_000 })).toMatchObject({ verdict: "violated" });
 });
 
+test("the search among more threads than a model can have ends soon, and says why", async () => {
+  expect(await verify(SHAPES.threads.text(130))).toMatchObject({ reason: expect.stringContaining("table of threads") });
+});
+
 /** Its nodes point to earlier slots and to later ones. */
 const SORTED_LIST = `#include <stdlib.h>
 struct node { int key; struct node *next; } *head;

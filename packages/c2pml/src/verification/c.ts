@@ -49,14 +49,18 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
       // A progress guarantee holds however unfair the schedule is.
       const fair = wanted.kind === "progress" ? !property : options.fair;
       const { limits } = searcher;
-      const particulars: Particulars = {
+      const particulars = (): Particulars => ({
+        maxStates: growing.mostStates,
         fair,
         ambient: MEMORY_MODELS[options.memoryModel ?? "sc"].ambient,
         isShown: (run) => growing.generated.sourceMap.classify(run).outcome === "violation",
-      };
+      });
       const asked = (): Property =>
         wanted.kind === "safety" ? { ...wanted, explanations: growing.generated.explanations } : wanted;
-      const { result, found } = await growing.explore((model) => searcher.search(model, asked(), particulars), limits);
+      const { result, found } = await growing.explore(
+        (model) => searcher.search(model, asked(), particulars()),
+        limits,
+      );
       const { text, sourceMap } = growing.generated;
       const stats = result.statistics;
       if (result.verdict === "violated") {
@@ -66,7 +70,7 @@ export function planC(subject: Subject, options: CheckOptions): Plan {
       }
       if (result.verdict === "inconclusive") {
         // Runs that were dropped at a bound may have had few preemptions.
-        if (growing.doubt && result.cause === "preemptions")
+        if (growing.doubt && (result.cause === "preemptions" || (result.cause === "states" && growing.mostStates)))
           return { verdict: "inconclusive", doubt: growing.doubt, stats };
         const doubt = searcher.explain(growing.doubt ? { ...result, preemptions: undefined } : result);
         return { verdict: "inconclusive", doubt, stats };

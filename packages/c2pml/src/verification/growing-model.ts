@@ -13,6 +13,7 @@ import type { Subject } from "./program.ts";
 import type { Doubt } from "./searcher.ts";
 
 const MODEL_PATH = "<generated model>";
+const [CROWD, STATES_IN_A_CROWD] = [20, 100_000];
 
 /** An error in the text that we generated is our fault, not the user's. */
 function blameOurselves(error: unknown): never {
@@ -109,6 +110,12 @@ export class GrowingModel {
     else if (larger > size) this.bounds[name] = larger;
     else this.abandoned.push(bound);
     this.current = this.parsed = undefined;
+  }
+
+  /** Among more threads than the model has room for, the search would never end, and could verify nothing if it did. */
+  get mostStates(): number | undefined {
+    const isCrowded = this.abandoned.some(({ name, size }) => name === "threads" && size >= CROWD);
+    return isCrowded ? STATES_IN_A_CROWD : undefined;
   }
 
   /** Why a search that found nothing proves nothing, if a bound was abandoned. */

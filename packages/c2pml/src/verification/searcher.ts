@@ -25,7 +25,7 @@ const RESERVED_SHARE = 0.1;
 const MOST_BOUNDED_STATES = 2_000_000;
 
 /** What a search is told besides the user's options. */
-export type Particulars = Pick<SearchOptions, "fair" | "ambient" | "isShown">;
+export type Particulars = Pick<SearchOptions, "fair" | "ambient" | "isShown" | "maxStates">;
 
 export const NO_STATS: Stats = { states: 0, transitions: 0, seconds: 0, memoryBytes: 0 };
 
@@ -142,7 +142,7 @@ export class Searcher {
     const report = (figures: Stats): void => onProgress?.({ ...figures, task: this.task, seconds: this.seconds });
     report(NO_STATS);
     const options: SearchOptions = {
-      ...{ ...particulars, property, threads, maxStates, bitstate, seed, signal },
+      ...{ ...particulars, property, threads, maxStates: maxStates ?? particulars.maxStates, bitstate, seed, signal },
       preemptions: this.options.preemptions,
       without: reductionsOff(without),
       maxMemoryBytes: maxMemory === undefined ? undefined : bytesOf(maxMemory),

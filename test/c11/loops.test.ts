@@ -60,7 +60,21 @@ async function endingsOf(text: string, options: VerifyOptions): Promise<number[]
   return tests.flatMap((line, ending) => (unreached.includes(line + 1) ? [] : ending));
 }
 
-test.each(seeds(5))("under c11, the loops of program %i end and go on as they do with -O0", async (seed) => {
+const ACQUIRE_X = "__atomic_load_n(&x, __ATOMIC_ACQUIRE)";
+
+test.each([
+  ["waits", `while (!(r = ${ACQUIRE_X})) {}`],
+  ["keeps what the round before has loaded", `t = 0; do { r = t; t = ${ACQUIRE_X}; } while (t != 3);`],
+  ["swaps", "while (!__sync_bool_compare_and_swap(&x, 1, 0)) {}"],
+  ["leaves after a swap that fails", "while (__sync_val_compare_and_swap(&x, 5, 0) != 1) {}"],
+])("under c11, a loop that %s learns what it does with -O0", async (_, loop) => {
+  const writes = ["&y, 1, __ATOMIC_RELAXED", "&x, 1, __ATOMIC_RELEASE", "&x, 3, __ATOMIC_RELAXED"];
+  const writer = writes.map((write) => `__atomic_store_n(${write});`).join(" ");
+  const text = program([writer, `${loop} r = 2 * r + __atomic_load_n(&y, __ATOMIC_RELAXED);`]);
+  expect(await endingsOf(text, {}), text).toEqual(await endingsOf(text, { without: ["all"] }));
+});
+
+test.each(seeds(3))("under c11, the loops of program %i end and go on as they do with -O0", async (seed) => {
   const dice = new Dice(seed);
   const bodies = [threadBody(dice), threadBody(dice)];
   const text = program(bodies);

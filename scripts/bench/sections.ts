@@ -1,8 +1,9 @@
 /** What the benchmark measures. Each section gives a piece of Markdown. */
 
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { wordsOf } from "../../packages/c2pml/src/input/build/words.ts";
 import { growth } from "./growth.ts";
 import { ROOT, SCRATCH, automatonSeconds, spin, translate, verify, type Measured } from "./measure.ts";
 import { reportPage } from "./page.ts";
@@ -56,6 +57,16 @@ function weakMemory(): string {
   return table(["program", "memory model", ...FIGURES], rows);
 }
 
+/** The words of each run that the cases in a folder state. */
+function caseRuns(folder: string): string[][] {
+  return readdirSync(folder).flatMap((name) =>
+    [...readFileSync(join(folder, name), "utf8").matchAll(/^\/\/ run:(.*)=>/gm)].map(([, flags]) => [
+      join(folder, name),
+      ...wordsOf(flags),
+    ]),
+  );
+}
+
 /** Times are also given in units of Node's own start, which is measured alongside. */
 function c11(): string {
   const folder = join(import.meta.dirname, "c11");
@@ -69,11 +80,24 @@ function c11(): string {
     (name) => [name, verify([join(folder, name), "--memory-model", "c11"])] as const,
   );
   const total = runs.reduce((sum, [, { seconds }]) => sum + seconds, 0);
+  const cases = caseRuns(fixture("c11"))
+    .map((words) => verify(words).seconds)
+    .sort((a, b) => a - b);
+  const timeOnly = (name: string, seconds: number): string[] => [
+    name,
+    "",
+    "",
+    time(seconds),
+    "",
+    times(seconds / unit),
+  ];
   return table(
     ["program", ...FIGURES, "beside `node -e 0`"],
     [
       ...runs.map(([name, run]) => [name, ...figures(run), times(run.seconds / unit)]),
-      ["all", "", "", time(total), "", times(total / unit)],
+      timeOnly("all five", total),
+      timeOnly(`the median of ${cases.length} cases`, cases[cases.length >> 1]),
+      timeOnly("the slowest case", cases.at(-1)!),
     ],
   );
 }

@@ -30,6 +30,8 @@ export function lowerTest(cx: Context, node: Expression): Test {
     return { kind: "simple", span, setup, value };
   }
   const left = cx.code.order.sequenced(() => lowerTest(cx, node.left));
+  if (left.kind === "simple" && isSwitchedOff(cx, node.operator === "&&" ? left.value : ir.not(left.value)))
+    return left;
   const right = lowerTest(cx, node.right);
   if (left.kind === "simple") {
     if (left.value.kind === "constant") {
@@ -40,6 +42,14 @@ export function lowerTest(cx: Context, node: Expression): Test {
       return { ...left, span, value: ir.binary(node.operator, left.value, right.value) };
   }
   return { kind: node.operator, span, left, right };
+}
+
+/**
+ * The library's models turn parts of themselves off by constants, and have no labels. To lower such a part would only
+ * load the files that it names. The user's code is always lowered, for its errors and its labels.
+ */
+export function isSwitchedOff(cx: Context, condition: ir.Expression): boolean {
+  return ir.isConstant(condition, 0n) && cx.unit.library;
 }
 
 /** The condition inside `likely(…)` or `unlikely(…)`. */
@@ -86,7 +96,10 @@ function lengthOf(test: Test): number {
 /** Runs what `lower` writes if the test holds. */
 export function when(cx: Context, test: Test, lower: () => void): void {
   if (test.kind === "&&" && lengthOf(test) <= MOST_NESTED) when(cx, test.left, () => when(cx, test.right, lower));
-  else cx.code.when(evaluate(cx, test), test.span, lower);
+  else {
+    const value = evaluate(cx, test);
+    if (!isSwitchedOff(cx, value)) cx.code.when(value, test.span, lower);
+  }
 }
 
 export function jumpIf(cx: Context, test: Test, label: ir.Label): void {
@@ -109,7 +122,9 @@ export function discardLogical(cx: Context, { operator, left, right }: Expressio
 
 export function discardConditional(cx: Context, node: ExpressionOf<"conditional">): void {
   const test = cx.code.order.sequenced(() => lowerTruth(cx, node.condition));
-  const [then, otherwise] = [node.then, node.otherwise].map((arm) => cx.code.block(() => arm && discard(cx, arm)));
+  const [then, otherwise] = [node.then, node.otherwise].map((arm, at) =>
+    cx.code.block(() => arm && !isSwitchedOff(cx, at === 0 ? test : ir.not(test)) && discard(cx, arm)),
+  );
   cx.code.branch(test, then, otherwise, node.condition.span);
 }
 

@@ -12,7 +12,7 @@ import { VOID_POINTER, isOpaque, isScalar } from "../types/types.ts";
 import { memoryAt, write } from "./access.ts";
 import { stackObject } from "./aggregates.ts";
 import { MOST_NESTED } from "./code.ts";
-import { evaluate, jumpIf, lowerTest, negated, when } from "./conditions.ts";
+import { evaluate, isSwitchedOff, jumpIf, lowerTest, negated, when } from "./conditions.ts";
 import { NOTHING, enclosedBy, inBlock, refuseOpaque, standIn, valueOf, type Context, type Value } from "./context.ts";
 import { convert } from "./conversions.ts";
 import { lowerDeclaration } from "./declarations.ts";
@@ -96,7 +96,9 @@ function lowerIf(cx: Context, { condition, then, otherwise }: StatementOf<"if">)
   const test = lowerTest(cx, condition);
   if (!otherwise) return when(cx, test, () => lowerBody(cx, then));
   const value = evaluate(cx, test);
-  const arms = [then, otherwise].map((arm) => code.block(() => lowerBody(cx, arm)));
+  const arms = [then, otherwise].map((arm, at) =>
+    code.block(() => isSwitchedOff(cx, at === 0 ? value : ir.not(value)) || lowerBody(cx, arm)),
+  );
   code.branch(value, arms[0], arms[1], condition.span);
 }
 

@@ -45,7 +45,7 @@ function around(path: string, flags: string, wanted: Pass): [string, string] {
     });
   } catch (error) {
     if (!(error instanceof DiagnosticError) || before === "") throw error;
-    after = before + error.diagnostics.map(({ message }) => `error: ${message}\n`).join("");
+    after = before + error.diagnostics.map(({ message }) => `error: ${message.replaceAll(`${ROOT}/`, "")}\n`).join("");
   }
   return [before, after];
 }

@@ -31,9 +31,9 @@ export const earlyTests: Scenes = {
   "the test comes in a loop": (dice) =>
     crowded(`int h = x, t = y; while (x == 0); ${see(`t ${dice.pick("==", "!=")} h`)}`, GROWS),
   "it is compared again where it differs": (dice) =>
-    crowded(`int h = x, t = y; ${see("x")} if (t != h) ${see(dice.pick("y == t", "t != y"))}`, GROWS),
+    crowded(`int h = x, t = y; ${see("x")} if (t != h) ${see(dice.pick("y == t", "t != y"))} ${see("h")}`, GROWS),
   "the other value changes before the test": (dice) =>
-    crowded(`int h = x, t = y; ${see("h")} ${dice.pick("h = x;", "if (x) h++;")} ${see("t == h")}`, GROWS),
+    crowded(`int h = x, t = y; ${see("x")} ${dice.pick("h = 2 - h;", "if (x) h = 2 - h;")} ${see("t == h")} ${see("h")}`, GROWS),
 };
 
 export const retries: Scenes = {
@@ -53,13 +53,14 @@ export const retries: Scenes = {
   "a flag says whether a value was left": (dice) =>
     crowded(
       `int kept = 0, has; for (;;) { int a = x, b = y; if (a != x) continue;
-        if (a == 2) { has = 1; break; } if (b == 1) { has = 0; break; } kept = a + 1; }
+        if (a == 2) { has = 1; break; } if (b == 1) { has = kept = 0; break; } kept = a + 1; }
       if (${dice.pick("has", "has == 1")}) ${see("kept")}`,
       GROWS,
     ),
   "a round loads after it has changed memory": (dice) =>
     crowded(
-      `for (;;) { int a = x, b = y; if (a != x) continue; if (a == 2) break; if (b) a0 = ${dice.between(1, 2)}; if (y == 3) break; }`,
+      `for (;;) { int a = x, b = y; if (a != x) continue; if (a == 2) break; if (b) a0 = ${dice.between(1, 2)}; 
+        if (y == 2 && a == 0) { r = 5; break; } }`,
       GROWS,
       { after: see("a0") },
     ),

@@ -99,7 +99,7 @@ export const rereads: Scenes = {
       GROWS,
     ),
   "what lies between decides an address": (dice) =>
-    crowded(rechecking(dice, "int b = y, c = cells[3 * (b > a)];", see("c")), "x = 1; y = 1; cells[0] = 1;"),
+    crowded(rechecking(dice, "int b = y, c = *(cells + 3 * (b > a));", see("c")), "x = 1; y = 1; cells[0] = 1;"),
   "the object is freed": (dice) =>
     crowded(
       `for (;;) { struct node *n = posted; int b = n->value; if (n != posted) continue; ${see("b")} break; }`,

@@ -33,7 +33,10 @@ export const earlyTests: Scenes = {
   "it is compared again where it differs": (dice) =>
     crowded(`int h = x, t = y; ${see("x")} if (t != h) ${see(dice.pick("y == t", "t != y"))} ${see("h")}`, GROWS),
   "the other value changes before the test": (dice) =>
-    crowded(`int h = x, t = y; ${see("x")} ${dice.pick("h = 2 - h;", "if (x) h = 2 - h;")} ${see("t == h")} ${see("h")}`, GROWS),
+    crowded(
+      `int h = x, t = y; ${see("x")} ${dice.pick("h = 2 - h;", "if (x) h = 2 - h;")} ${see("t == h")} ${see("h")}`,
+      GROWS,
+    ),
 };
 
 export const retries: Scenes = {
@@ -99,7 +102,10 @@ export const rereads: Scenes = {
       GROWS,
     ),
   "what lies between decides an address": (dice) =>
-    crowded(rechecking(dice, "int b = y, c = *(cells + 3 * (b > a));", see("c")), "x = 1; y = 1; cells[0] = 1;"),
+    crowded(
+      rechecking(dice, "int b = y, *to = cells + 3 * (b > a), c = *to;", see("c")),
+      "x = 1; y = 1; cells[0] = 1;",
+    ),
   "the object is freed": (dice) =>
     crowded(
       `for (;;) { struct node *n = posted; int b = n->value; if (n != posted) continue; ${see("b")} break; }`,

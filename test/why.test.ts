@@ -7,7 +7,7 @@ import { explain } from "../packages/report/src/why/why.ts";
 import { parseFlags } from "./support/cases.ts";
 import { fixture, library } from "./support/product.ts";
 
-/** In what is expected, `#` stands for a number and `T` for a thread. */
+/** In what is expected, `#` stands for a number and `T` for a name. */
 const BUGS = [
   [
     "core/lost-update.c",
@@ -29,6 +29,11 @@ const BUGS = [
     "linear/treiber-stack-freeing.c",
     "--spec stack --op P=push --op O=pop --harness P(O|OP) --free reuse",
     "again in step #. T finds the value that it knows",
+  ],
+  [
+    "../../harnesses/treiber-stack/stack.c",
+    "--spec stack --op P=push --op O=pop --harness PP(O|OOP)O --free reuse -DFREE_AT_ONCE",
+    "finds the value that it knows, and sets it to T in step #. T frees node",
   ],
   [
     "checks/race-two-mutexes.c",

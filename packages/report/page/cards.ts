@@ -77,6 +77,7 @@ export class Cards {
       `card ${isBoundary ? "boundary" : ""} ${fails || races ? "fails" : ""}`,
       element("b", `who ${step.thread === trace[index - 1]?.thread ? "again" : ""}`, step.thread),
       step.handler && element("span", "signal", `${step.handler.signal} handler`),
+      step.cancelled && element("span", "cancelled", "cancelled"),
       words(first === "flush" ? "store buffer" : step.statement),
       !isBoundary && element("span", "place", this.placeOf(step)),
       told.length > 0 && element(isBoundary ? "span" : "div", "phrases", told),

@@ -9,7 +9,7 @@ import type { TraceStep, Violation } from "../result.ts";
 import { unexplainedCall } from "../timeline.ts";
 import { interference } from "./interference.ts";
 import { Scene } from "./scene.ts";
-import { code, say, stepsIn, when, who, type Sentence } from "./sentence.ts";
+import { code, isSame, say, stepsIn, when, who, type Sentence } from "./sentence.ts";
 import { cycling, deadlock, stopped } from "./stuck.ts";
 import type { Touch } from "./touches.ts";
 import { race, reordering } from "./weak.ts";
@@ -59,6 +59,15 @@ function lifetime(scene: Scene, briefly: boolean): Sentence[] {
     ({ writes, thread, access }) => !writes && thread === end.thread && access.pointsTo === freeing.object,
   );
   if (!read) return [...interference(scene, [end.thread, trace[step].thread]), plainly];
+  const stored = read.source;
+  if (stored && stored.step > step) {
+    const cause = interference(scene, [end.thread]);
+    if (stepsIn(cause).includes(stored.step)) return [...cause, plainly];
+    return [
+      say`${ends}, yet ${who(stored)} ${scene.does(stored)}.`,
+      say`${who(end)} reads that pointer in ${when(read)}, and ${fails}.`,
+    ];
+  }
   if (read.step > step) {
     return [
       say`${ends}, but ${scene.cell(read)} still points to it in ${when(read)}.`,
@@ -99,9 +108,10 @@ function outcomeOf(scene: Scene, told: readonly number[]): Sentence[] {
   return read ? [] : lastSetting(scene);
 }
 
-function originOf({ source, thread }: Touch, told: readonly number[]): Sentence {
+function originOf(read: Touch, told: readonly number[]): Sentence {
+  const { source } = read;
   if (!source || told.includes(source.step)) return [];
-  return say`, which ${source.thread === thread ? "it" : who(source)} stored in ${when(source)}`;
+  return say`, which ${isSame(source, read) ? "it" : who(source)} stored in ${when(source)}`;
 }
 
 /** The reads of the failing statement, or else the one that gave it a variable. For a call, its last. */

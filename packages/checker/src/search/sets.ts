@@ -110,9 +110,9 @@ export class Sets {
     const { shape } = this;
     const set = shape[END];
     const words = this.arena.ensure(set + length);
-    let slot = 0;
     if (set > 0) {
-      for (slot = this.slotFor(hash); words[slot] !== 0; slot = this.slotFor(slot - shape[TABLE] + 1))
+      let slot = this.slotFor(hash);
+      for (; words[slot] !== 0; slot = this.slotFor(slot - shape[TABLE] + 1))
         if (this.equals(words[slot] - 1, record, length)) return words[slot] - 1;
       words[slot] = set + 1;
     }

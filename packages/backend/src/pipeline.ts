@@ -43,6 +43,7 @@ import { unroll } from "./simplify/unroll.ts";
 import { unsupported } from "./simplify/unsupported.ts";
 import { firstValues, writtenBytes } from "./simplify/unwritten.ts";
 import { departures, lateCalls } from "./steps/defer.ts";
+import { glances } from "./steps/glances.ts";
 import { halts } from "./steps/halts.ts";
 import { movers } from "./steps/movers.ts";
 import { yields } from "./steps/yields.ts";
@@ -91,6 +92,7 @@ export const PIPELINE: readonly Pass[] = [
   slice,
   earlyTests,
   movers,
+  glances,
   orders,
   races,
   symmetry,

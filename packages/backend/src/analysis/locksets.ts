@@ -3,8 +3,16 @@
  * other threads run, nothing writes but an acquire, or a release by a thread that is certain to hold it.
  */
 
-import { allStatements, isAccess, type MemoryAccess, type Program, type Statement } from "@c2pml/ir";
-import type { Frequencies } from "./calls.ts";
+import {
+  allStatements,
+  calleeOf,
+  isAccess,
+  type MemoryAccess,
+  type Procedure,
+  type Program,
+  type Statement,
+} from "@c2pml/ir";
+import { proceduresReaching, type Frequencies } from "./calls.ts";
 import { graphOf, including, intersection, solveForward } from "./flow.ts";
 import type { Footprint } from "./footprints.ts";
 import { overlaps } from "./offsets.ts";
@@ -35,10 +43,15 @@ export function locksets(
   const held = new Map<Statement, Lockset>();
   const all = program.procedures.flatMap(({ body }) => allStatements(body));
   if (!all.some(({ kind }) => kind === "acquire")) return held;
+  let releasing: Set<Procedure> | undefined;
+  // Signals are delivered at every turn, so that call is worth a look.
+  const keepsLocks = (callee: Procedure): boolean =>
+    !!callee.traits?.includes("delivers") &&
+    !(releasing ??= proceduresReaching(program, ({ kind }) => kind === "release")).has(callee);
   const transfer = (statement: Statement, before: Lockset): Lockset => {
     if (statement.kind === "acquire") return lockOf(statement) ? including(before, lockOf(statement)!) : before;
     if (before.size === 0) return before;
-    if (statement.kind === "call") return new Set();
+    if (statement.kind === "call") return keepsLocks(calleeOf(statement)!) ? before : new Set();
     if (statement.kind !== "release" && statement.kind !== "store") return before;
     const footprint = values.footprintOf(statement);
     return new Set([...before].filter((lock) => !touches(footprint, lock)));

@@ -231,7 +231,7 @@ function touchesByObject(
 
 const NO_LOCKS: Lockset = new Set();
 
-function effectOf(
+export function effectOf(
   statement: Statement,
   values: Values,
 ): (Pick<Touch, "effect" | "extent"> & { readonly objects: readonly MemoryObject[] }) | undefined {

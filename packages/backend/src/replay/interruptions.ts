@@ -16,6 +16,11 @@ export function interruptionOf(frames: readonly Activation[]): Interruption {
   };
 }
 
+/** Whether the choice is that of a glance at the signals, which finds none unless the model says so. */
+export function putsOff({ spurious }: ir.Choose, { code: { procedure } }: Activation): boolean {
+  return spurious && !!procedure.traits?.includes("interrupts") && !procedure.traits.includes("delivers");
+}
+
 const NAMES =
   `HUP INT QUIT ILL TRAP ABRT BUS FPE KILL USR1 SEGV USR2 PIPE ALRM TERM STKFLT CHLD CONT STOP TSTP TTIN TTOU URG
   XCPU XFSZ VTALRM PROF WINCH IO PWR SYS`.split(/\s+/);

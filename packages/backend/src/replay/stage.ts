@@ -9,7 +9,7 @@ import { textOf, type Span } from "@c2pml/source";
 import type { MemoryModel } from "../memory-models/memory-model.ts";
 import type { Entry as Buffered, StoreBuffers } from "../memory-models/store-buffers/replay.ts";
 import { isEnteredLate } from "../simplify/expand.ts";
-import { interruptionOf } from "./interruptions.ts";
+import { interruptionOf, putsOff } from "./interruptions.ts";
 import type { Access, Actor, Deed, Entry, Interruption, Moment, Thing } from "./journal.ts";
 import { Objects } from "./objects.ts";
 import { Recorder } from "./recorder.ts";
@@ -23,7 +23,7 @@ export interface Rules {
   readonly keepsGraph: boolean;
 }
 
-/** What is open in an operation. A choice that is not made falls on 0. */
+/** What is open in an operation. A choice that is not made falls on 0, unless that would take a signal. */
 export interface Choices extends Decision {
   readonly value?: number;
   readonly isHeld?: boolean;
@@ -166,7 +166,7 @@ export class Stage {
     this.acting = { thread, site };
     const stop =
       operation.kind === "choose"
-        ? void machine.choose(thread, choices.value ?? 0)
+        ? void machine.choose(thread, choices.value ?? Number(putsOff(operation, frame)))
         : machine.step(thread, site, choices);
     this.acting = undefined;
     if (stop) return stop;

@@ -6,7 +6,7 @@
  *     lock(l); t = n; n = t + 1; unlock(l); x = 1;   ⟶   yield; lock(l); t = n; n = t + 1; unlock(l); yield; x = 1;
  */
 
-import { allStatements, blocksOf, insert, someStatement, type Procedure, type Statement } from "@c2pml/ir";
+import { allStatements, blocksOf, calleeOf, insert, someStatement, type Procedure, type Statement } from "@c2pml/ir";
 import type { Span } from "@c2pml/source";
 import { VALUES } from "../analysis/facts.ts";
 import { graphOf, solveForward } from "../analysis/flow.ts";
@@ -75,7 +75,7 @@ function addYields(
     merge: (old, incoming) => (old === incoming || incoming === "open" ? old : old === "open" ? incoming : "several"),
     transfer(statement, commitment) {
       // A callee's last step goes on in its caller.
-      if (statement.kind === "call") return "several";
+      if (statement.kind === "call") return returnsAfresh(calleeOf(statement)!) ? "open" : "several";
       const mover = moverOf(statement);
       if (statement.kind === "yield" || (mover === "right" && atomicity === "access")) return "open";
       return mover === "both" ? commitment : statement.site.statement;
@@ -92,4 +92,11 @@ function addYields(
     }
     block.push(statement);
   });
+}
+
+/** Whether it delivers signals, and its last step does nothing but return. */
+function returnsAfresh({ traits, body }: Procedure): boolean {
+  if (!traits?.includes("delivers")) return false;
+  const all = allStatements(body);
+  return all.every(({ kind }, index) => kind !== "return" || all[index - 1].kind === "yield");
 }

@@ -47,17 +47,19 @@ static int withdraw(pthread_cond_t *condition) {
 
 /* Tells whether the thread is cancelled. It has then consumed no signal. */
 static int sleep_unless_cancelled(pthread_cond_t *condition) {
-  while (PARK_UNTIL(ASLEEP | CANCELLABLE, IS_AWAKE)) {
+  for (int sight;;) {
+    LOOK(sight, ASLEEP | CANCELLABLE, IS_AWAKE);
+    if (sight == THROUGH) return 0;
+    if (sight == PARKED) continue;
     if (IS_CANCELLED) return !withdraw(condition);
     __c2pml_respond(NEVER_CANCELLED);
   }
-  return 0;
 }
 
 /* A thread that is cancelled has the mutex again when its cleanup handlers run. */
 static int relock(pthread_mutex_t *mutex, int is_cancelled) {
   if (CANCELS && is_cancelled) __c2pml_ignore_cancel();
-  if (HANDLES_ANYWHERE) __c2pml_is_cut_short();
+  if (HANDLES_ANYWHERE) __c2pml_glance();
   int status = pthread_mutex_lock(mutex);
   if (CANCELS && is_cancelled) __c2pml_act_on_cancel();
   return status;
@@ -116,7 +118,7 @@ int pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex, co
   if (!__c2pml_is_time(deadline)) return EINVAL;
   enlist(condition, mutex);
   int refused = pthread_mutex_unlock(mutex);
-  if (HANDLES_ANYWHERE) __c2pml_is_cut_short();
+  if (HANDLES_ANYWHERE) __c2pml_glance();
   BEGIN_WAIT();
   int signalled = withdraw(condition);
   END_WAIT(!signalled);

@@ -9,8 +9,12 @@ static _Thread_local int sections;
 #define IS_CANCELLED(kind) ((kind) & CANCELLABLE ? CANCELS && __c2pml_is_cancelled(kind) : IS_DOOMED)
 
 /* A signal may be on its way for any number of steps, and a timer may run on, but neither for ever. */
-void __c2pml_interruption(void) {
+void __c2pml_glance(void) {
   if (IS_DUE && !__c2pml_spurious()) __c2pml_deliver(WITH_TIMERS, 0);
+}
+
+void __c2pml_interruption(void) {
+  if (HANDLES_ANYWHERE) __c2pml_glance();
   if (IS_DOOMED && !__c2pml_spurious()) __c2pml_act_on_cancel();
 }
 

@@ -26,24 +26,28 @@ int __c2pml_is_roused(int kind);
 /* Acts on what has roused the thread, and tells whether the wait ends with EINTR. */
 int __c2pml_respond(int kind);
 
+/* One look, which a thread that has parked takes only once it is stirred. */
+enum { THROUGH, ROUSED, PARKED };
+#define LOOK(found, kind, condition, ...) ATOMICALLY( \
+  int *place = (kind) & ASLEEP ? &__c2pml_dozing : &__c2pml_parked; \
+  __c2pml_await_bits(place, THIS_THREAD, 0); \
+  if (condition) { found = THROUGH; __VA_ARGS__ } \
+  else if (__c2pml_is_roused(kind)) found = ROUSED; \
+  else found = PARKED, *place |= THIS_THREAD; \
+)
+
 /* Blocks until the condition holds, does the rest in the same step and gives 0; or gives 1 if the thread is roused. */
 #define PARK_UNTIL(kind, condition, ...) ({ \
-  int *place = (kind) & ASLEEP ? &__c2pml_dozing : &__c2pml_parked, roused, parks; \
-  do ATOMICALLY( \
-    __c2pml_await_bits(place, THIS_THREAD, 0); \
-    roused = parks = 0; \
-    if (condition) { __VA_ARGS__ } \
-    else if (__c2pml_is_roused(kind)) roused = 1; \
-    else parks = 1, *place |= THIS_THREAD; \
-  ); while (parks); \
-  roused; \
+  int sight; \
+  do LOOK(sight, kind, condition, __VA_ARGS__); while (sight == PARKED); \
+  sight; \
 })
 
 /* The same, but handlers run meanwhile. It gives 1 for EINTR. */
 #define WAIT_UNTIL(kind, condition, ...) ({ \
-  int ended; \
-  while ((ended = PARK_UNTIL(kind, condition, __VA_ARGS__)) && !__c2pml_respond(kind)) {} \
-  ended; \
+  int sight; \
+  do LOOK(sight, kind, condition, __VA_ARGS__); while (sight == PARKED || (sight && !__c2pml_respond(kind))); \
+  sight; \
 })
 
 #define IS_AWAKE (!(__c2pml_asleep & THIS_THREAD))
@@ -58,6 +62,8 @@ extern int __c2pml_living, __c2pml_ended;
 
 /* The front end puts a call of this before each step that a handler could notice. */
 void __c2pml_interruption(void);
+/* The same for signals alone. */
+void __c2pml_glance(void);
 /* Ends a sleep or timed wait, and tells whether a handler has cut it short. */
 int __c2pml_is_cut_short(void);
 

@@ -121,12 +121,13 @@ void __c2pml_run_handler(int number, void (*handler)(int), siginfo_t *info) {
 }
 
 int __c2pml_deliver(int how, unsigned long later_mask) {
+  int number, code, flags, has_more;
+  void (*handler)(int);
+  unsigned long mask;
   for (int outcome = NO_HANDLER;; how = 0) {
-    int number, code = 0, flags = 0;
-    void (*handler)(int) = 0;
-    unsigned long mask;
     ATOMICALLY(
       mask = *__c2pml_signal_mask();
+      code = flags = 0, handler = 0;
       /* A timer that is always due again must not keep the thread from its own steps. */
       int with_timers = how & WITH_TIMERS || (outcome && (ARMED & caught & ~mask) && __c2pml_spurious());
       number = __c2pml_take_signal(caught & ~mask, with_timers, &code);
@@ -148,7 +149,6 @@ int __c2pml_deliver(int how, unsigned long later_mask) {
     __c2pml_describe(&info, number, code);
     __c2pml_run_handler(number, handler, flags & SA_SIGINFO ? &info : 0);
     if (!outcome) outcome = flags & SA_RESTART ? RESTARTED : INTERRUPTED;
-    int has_more;
     ATOMICALLY(
       if (flags & SA_RESETHAND) restorer = restored = 0;
       __c2pml_set_mask(how & WITH_MASK ? later_mask : mask);

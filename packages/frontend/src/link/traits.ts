@@ -15,7 +15,7 @@ const FUNCTIONS: Record<Trait, RegExp> = {
   "self-contained":
     /^(sig(empty|fill|add|del)set|sigis\w+|pthread_(self|equal|\w*attr_\w+)|mem(set|cpy|move|cmp)|getpid|__errno_location)$/,
   interruptible: /^(mem|str(?!error|to|ftime)|stp|bcmp|bcopy|bzero)/,
-  interrupts: /^__c2pml_(interruption|count_section|deliver$)/,
+  interrupts: /^__c2pml_(interruption|glance|count_section|deliver$)/,
   delivers: /^__c2pml_deliver$/,
   handles: /^__c2pml_run_handler$/,
   cancels: /^__c2pml_act_on_cancel$/,

@@ -7,6 +7,7 @@ import { integerValue, type Value } from "../lower/context.ts";
 import { UNSIGNED_LONG } from "../types/types.ts";
 import { callWithin, checkRoom, fitsIn, roomAt } from "./bounds.ts";
 import { argument, given, literal, type Builtins, type Call } from "./builtin.ts";
+import { formatByPieces } from "./formatting.ts";
 
 /** A function whose first arguments are `strings`, of `count` in all. */
 function within(call: Call, strings: number, count = strings): Value | undefined {
@@ -18,13 +19,15 @@ function within(call: Call, strings: number, count = strings): Value | undefined
 /** How much the `sprintf` family has written shows in its result. */
 function formatted(call: Call, hasSize: boolean): Value | undefined {
   const { cx, name, values, span } = call;
+  const plain = name.replace(/^__builtin_/, "");
+  const byPieces = (): Value | undefined => (plain.startsWith("v") ? undefined : formatByPieces(call, plain, hasSize));
   const room = roomAt(call, 0, "string");
-  if (!room) return undefined;
-  const definition = cx.linker.fromLibrary(name.replace(/^__builtin_/, "")) as FunctionDefinition;
+  if (!room) return byPieces();
+  const definition = cx.linker.fromLibrary(plain) as FunctionDefinition;
   given(call, definition.type.parameters.length - 1);
   const isCut = hasSize ? cx.code.simple(fitsIn(room, argument(call, 1, UNSIGNED_LONG)), span) : ir.constant(0);
-  if (ir.isConstant(isCut, 1n)) return undefined;
-  const count = callDefinition(cx, definition, values, span);
+  if (ir.isConstant(isCut, 1n)) return byPieces();
+  const count = byPieces() ?? callDefinition(cx, definition, values, span);
   checkRoom(call, room, ir.or(isCut, ir.binary("<", count.expression, room.bytes)));
   return count;
 }

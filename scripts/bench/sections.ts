@@ -248,8 +248,8 @@ const LARGE_RUNS: readonly (readonly [string, string, (now: Measured, before: Me
 
 function largeHarnesses(): string {
   const rows = LARGE_RUNS.flatMap(([harness, target, isMet]) => {
-    const words = [fixture("linear/lock-free-queue.c"), "--harness", harness, "--max-memory", "4G", "--timeout", "120"];
-    const [before, now] = [verify(words, 180, releaseCommand()), verify(words, 180)];
+    const words = [fixture("linear/lock-free-queue.c"), "--harness", harness, "--max-memory", "4G", "--timeout", "30"];
+    const [before, now] = [verify(words, 60, releaseCommand()), verify(words, 60)];
     const outcome = now.verdict === "verified" && isMet(now, before) ? "met" : "missed";
     return [
       [`\`${harness}\``, `release ${RELEASE}`, ...figures(before), ""],

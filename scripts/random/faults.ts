@@ -63,11 +63,7 @@ const IN_PROGRAMS: Table = {
   ],
   unpublished: [
     ["the address of a part does not publish", "isTest ? [] : childrenOf(expression).flatMap(copiedFrom)", "[]"],
-    [
-      "publishing on one path does not count",
-      "else escapes(young); }",
-      "else merged.set(local, young); } for (const [local, young] of incoming) if (!merged.has(local)) merged.set(local, young); if (merged.size > old.size) return merged;",
-    ],
+    ["publishing on one path does not count", "young && !young.isDoubtful", "young"],
     ["it stays on under pso", 'BUFFERED.filter((name) => name !== "unpublished")', "BUFFERED"],
     ["it stays on when blocks are reused", 'copied anywhere", keeps: [', 'copied anywhere", keeps: ["reuse", '],
   ],

@@ -7,8 +7,9 @@
  * A glance goes if all that lies between it and the next one moves both ways, and touches nothing that a handler does.
  * A handler that ran there might as well run at the next one, provided that it comes back and frees no lock.
  *
- * A glance moves right, since a signal need not be taken at once, and is looked for again when it is. But to put one off
- * counts as progress, so that does not keep liveness.
+ * A glance moves right, since a signal need not be taken at once, and is looked for again when it is.
+ *
+ * Neither keeps liveness: to put a signal off counts as progress, and a cycle may need a handler at just that place.
  */
 
 import * as ir from "@c2pml/ir";
@@ -25,7 +26,9 @@ export const glances: Pass = {
   name: "glances",
   summary: "lets a signal handler run only where that can matter",
   applies: ({ program, config }) =>
-    config.uses(MERGING) && program.procedures.some(({ body }) => ir.someStatement(body, isGlance)),
+    config.uses(MERGING) &&
+    !config.needs.has("liveness") &&
+    program.procedures.some(({ body }) => ir.someStatement(body, isGlance)),
   preserves: [VALUES, FREQUENCIES],
   run(unit) {
     const handlers = handlerCode(unit);
@@ -34,7 +37,7 @@ export const glances: Pass = {
       for (const procedure of unit.running) dropGlances(procedure, isQuiet);
       dropUnused(unit.program);
     }
-    if (!unit.config.needs.has("liveness") && !unit.config.countsPreemptions) mergeGlances(unit);
+    if (!unit.config.countsPreemptions) mergeGlances(unit);
   },
 };
 

@@ -1,4 +1,7 @@
-/** These install from the registry and take a minute, so they run in CI, or with `C2PML_REQUIRE_TOOLS=1`. */
+/**
+ * These install from the registry, so they run in CI, or with `C2PML_REQUIRE_TOOLS=1`. npm builds a git URL twice over,
+ * which takes minutes, so that one also needs `C2PML_ALL_CASES=1`.
+ */
 
 import { expect, test } from "vitest";
 import { fixture, ROOT, Sandbox, textOf } from "./support/product.ts";
@@ -13,10 +16,12 @@ console.log(result.verdict, translated.verdict === "translated" && translated.te
 export const refused = () => verify("queue.c", { memoryModel: "arm" });
 `;
 
-test.runIf(process.env.C2PML_REQUIRE_TOOLS).each([
-  ["a packed file", `npm install "./$(npm pack -s --ignore-scripts "${ROOT}")"`],
-  ["a git URL", `npm install "git+file://${ROOT}"`],
-])("installed from %s, the command and the typed library work", { timeout: 400_000 }, async (_, install) => {
+test
+  .runIf(process.env.C2PML_REQUIRE_TOOLS)
+  .each([
+    ["a packed file", `npm install "./$(npm pack -s --ignore-scripts "${ROOT}")"`],
+    ...(process.env.C2PML_ALL_CASES ? [["a git URL", `npm install "git+file://${ROOT}"`]] : []),
+  ])("installed from %s, the command and the typed library work", { timeout: 400_000 }, async (_, install) => {
   const box = new Sandbox({
     "package.json": '{ "private": true, "type": "module" }',
     "queue.c": textOf(fixture("linear/two-lock-queue.c")),

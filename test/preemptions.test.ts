@@ -62,7 +62,7 @@ describe("--preemptions", () => {
     expect(await settled(text, { memoryModel: "pso" })).toEqual({ preemptions: 0, verdict: "violated" });
   });
 
-  test.each(seeds(5))("on random program %i, finds what -O0 finds within the same bound", async (seed) => {
+  test.each(seeds(3))("on random program %i, finds what -O0 finds within the same bound", async (seed) => {
     const { text, violations } = randomSubject(seed);
     const verdict = violations.size > 0 ? "violated" : "verified";
     expect((await verify(text, { preemptions: 1000 })).verdict, text).toBe(verdict);

@@ -14,7 +14,13 @@ async function violation(
   return result.violation;
 }
 
-const violated = CASES.filter((each) => each.verdict === "violated" && isC(each) && !each.options.engine);
+const violated = CASES.filter(
+  (each) =>
+    each.verdict === "violated" &&
+    isC(each) &&
+    !each.options.engine &&
+    (!each.options.idirafter || !!process.env.C2PML_ALL_CASES),
+);
 const MODELS = ["sc", "tso", "pso", "c11"] as const;
 
 // Each case is also read under its own model of memory, where its verdict is tested.
@@ -24,8 +30,8 @@ describe.each(MODELS.slice(1))("under %s, the trace adds up of", (memoryModel) =
   // Under c11 fewer calls of a harness precede one another, so more histories are right.
   const chosen =
     memoryModel === "c11"
-      ? everyNth(5, onePerFile(stronger.filter(({ kinds }) => !kinds?.includes("not-linearizable"))))
-      : onePerFile(stronger, rank);
+      ? everyNth(7, onePerFile(stronger.filter(({ kinds }) => !kinds?.includes("not-linearizable"))))
+      : everyNth(2, onePerFile(stronger, rank), rank % 2);
   for (const { title, sources, options } of chosen) {
     test.skipIf(options.idirafter && !hasHeaders)(title, async (context) => {
       // What fails under one model fails under a weaker one too, but some cycles then hide among too many states.

@@ -32,7 +32,7 @@ const VARIANTS: VerifyOptions[] = [
 /** Only the ranges of the lowered program show that this one never has the outcome `NEVER`. */
 const PRUNED_LATE = 404;
 
-test.each([...seeds(8), PRUNED_LATE])("tangled program %i has the explorer's outcomes, and no more", async (seed) => {
+test.each([...seeds(1), PRUNED_LATE])("tangled program %i has the explorer's outcomes, and no more", async (seed) => {
   const text = subject(seed);
   const lines = text.split("\n");
   for (const options of VARIANTS) {

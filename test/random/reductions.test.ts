@@ -57,7 +57,7 @@ async function compare(program: Listed, options: VerifyOptions | undefined, name
 }
 
 describe("the same final states, whatever the reductions", () => {
-  const aimed = seeds(AIMS.length + 6).map((seed) => [seed, aimOf(seed).reduction, aimOf(seed).name] as const);
+  const aimed = seeds(AIMS.length + 2).map((seed) => [seed, aimOf(seed).reduction, aimOf(seed).name] as const);
 
   test.each(aimed)("aimed program %i, at %s: %s", async (seed, reduction) => {
     const dice = new Dice(seed);
@@ -71,7 +71,7 @@ describe("the same final states, whatever the reductions", () => {
     await agree(program, { ...dice.pick(...STRICTER), ...options }, [{}]);
   });
 
-  test.each(seeds(4))("program %i", async (seed) => {
+  test.each(seeds(2))("program %i", async (seed) => {
     for (const dice = new Dice(seed); ;) {
       const program = listOutcomes(randomProgram(dice), dice);
       // Where every run ends alike, losing one goes unnoticed.

@@ -62,8 +62,8 @@ export const CASES: readonly Case[] = readdirSync(join(ROOT, "fixtures"), { recu
 export const isC = ({ sources }: Case): boolean => !sources[0].endsWith(".pml");
 
 /** Like every sample, it is all of them with `C2PML_ALL_CASES=1`. */
-export function everyNth(step: number, cases: readonly Case[]): Case[] {
-  return cases.filter((_, index) => process.env.C2PML_ALL_CASES || index % step === 0);
+export function everyNth(step: number, cases: readonly Case[], first = 0): Case[] {
+  return cases.filter((_, index) => process.env.C2PML_ALL_CASES || index % step === first);
 }
 
 /** One run of each file: the first of some files, the second of others, and so on. Each `turn` takes other ones. */

@@ -33,7 +33,10 @@ test("without SPIN, the error says how to install it", async () => {
   await expect(spin("init { skip }")).rejects.toThrow(/'spin' was not found; install SPIN/);
 });
 
-describe.skipIf(!has("spin", "gcc"))("with SPIN", () => {
+describe.skipIf(!has("spin", "gcc", "tcc"))("with SPIN", () => {
+  // It compiles a verifier in a tenth of gcc's time. The cases of `--engine spin` use gcc.
+  beforeEach(() => void vi.stubEnv("CC", "tcc"));
+
   const counterexampleOf = (result: SearchResult) =>
     result.verdict === "violated" ? { ...result.counterexample, schedule: undefined } : result;
 

@@ -103,7 +103,7 @@ test.each<[string, Statement[]]>([
   ["does not match the result", [{ kind: "return", site, value: constant(1) }]],
   ["no ghost", [{ kind: "observe", site, edge: "call", call, result: [], body: [load()] }]],
   ["from outside", [{ kind: "observe", site, edge: "call", call, result: [], body: [assign(variable(y))] }]],
-  ["no integer conversion", [{ kind: "print", site, stream: "stdout", pieces: [{ value: sum, format: "%ld" }] }]],
+  ["no conversion of a number", [{ kind: "print", site, stream: "stdout", pieces: [{ value: sum, format: "%ld" }] }]],
 ])("finds: %s", (fault, body) => {
   expect(validate(program([...body, end()]))).toEqual([expect.stringContaining(fault)]);
 });

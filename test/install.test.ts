@@ -28,6 +28,7 @@ test
     "user.ts": USER,
   });
   for (const name of Object.keys(box.env)) if (/^(OUT|npm_config_local_prefix)$/.test(name)) delete box.env[name];
+  box.env.NODE_EXTRA_CA_CERTS = process.env.NODE_EXTRA_CA_CERTS;
   expect(await box.run(`${install} --prefer-offline --no-audit`, 360_000)).toMatchObject({ status: 0 });
 
   const command = "node_modules/.bin/c2pml";

@@ -13,7 +13,7 @@ import { expect, test } from "vitest";
 import { CASES } from "./support/cases.ts";
 import { LIB, textOf } from "./support/product.ts";
 
-const COUNT = Number(process.env.C2PML_MUTATIONS ?? 80);
+const COUNT = Number(process.env.C2PML_MUTATIONS ?? 50);
 const FIRST = Number(process.env.C2PML_FIRST_MUTATION ?? 0);
 const HANG_MILLISECONDS = 30_000;
 

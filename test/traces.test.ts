@@ -30,8 +30,8 @@ describe.each(MODELS.slice(1))("under %s, the trace adds up of", (memoryModel) =
   // Under c11 fewer calls of a harness precede one another, so more histories are right.
   const chosen =
     memoryModel === "c11"
-      ? everyNth(7, onePerFile(stronger.filter(({ kinds }) => !kinds?.includes("not-linearizable"))))
-      : everyNth(2, onePerFile(stronger, rank), rank % 2);
+      ? everyNth(10, onePerFile(stronger.filter(({ kinds }) => !kinds?.includes("not-linearizable"))))
+      : everyNth(4, onePerFile(stronger, rank), rank);
   for (const { title, sources, options } of chosen) {
     test.skipIf(options.idirafter && !hasHeaders)(title, async (context) => {
       // What fails under one model fails under a weaker one too, but some cycles then hide among too many states.

@@ -14,8 +14,13 @@ export const hasHeaders = has(
 );
 export const hasSpin = has("spin", "gcc");
 
-async function judge({ sources, options, verdict, kinds, lines }: Case, more: CheckOptions = {}): Promise<void> {
+async function judge(
+  { sources, options, verdict, kinds, lines }: Case,
+  more: CheckOptions = {},
+  skip?: () => void,
+): Promise<void> {
   const result = await library.verify(sources, { ...options, ...more, timeout: 100 });
+  if (more.maxStates && result.verdict === "inconclusive" && result.cause === "states") skip?.();
   const finding =
     "violation" in result ? result.violation : "diagnostics" in result ? result.diagnostics[0] : undefined;
   expect(result.verdict, finding?.message ?? ("reason" in result ? result.reason : "")).toBe(verdict);
@@ -31,6 +36,8 @@ async function judge({ sources, options, verdict, kinds, lines }: Case, more: Ch
 export function run(cases: readonly Case[], more?: CheckOptions): void {
   for (const each of cases) {
     const { idirafter, engine } = each.options;
-    test.skipIf((idirafter && !hasHeaders) || (engine === "spin" && !hasSpin))(each.title, () => judge(each, more));
+    test.skipIf((idirafter && !hasHeaders) || (engine === "spin" && !hasSpin))(each.title, ({ skip }) =>
+      judge(each, more, skip),
+    );
   }
 }

@@ -33,6 +33,8 @@ export class Sandbox {
   readonly env: NodeJS.ProcessEnv = {
     ...process.env,
     ...{ PATH: `${this.home}:${process.env.PATH}`, NO_COLOR: undefined, FORCE_COLOR: undefined },
+    // Reading certificates takes a third of a short run.
+    NODE_EXTRA_CA_CERTS: undefined,
     ...{
       GIT_CONFIG_GLOBAL: "/dev/null",
       GIT_AUTHOR_NAME: "Test",

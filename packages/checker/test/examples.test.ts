@@ -27,6 +27,7 @@ describe.skipIf(!has(EXAMPLES))("SPIN's examples", () => {
     expect(reduced.verdict).toBe(verdict);
     if (reduced.verdict === "violated") expect(kinds.split("/")).toContain(reduced.counterexample.kind);
     if (states === "too-many" || reduced.statistics.states > 500_000) return;
+    if (!process.env.C2PML_ALL_CASES && Number(states) > 200_000) return;
 
     const full = await search(model, { property, without: "all" });
     expect(full.verdict).toBe(verdict);

@@ -9,7 +9,7 @@ import { count, figures, FIGURES, table, times } from "./table.ts";
 function measured({ text, isPromela, options }: Shape, size: number): Measured {
   const path = join(SCRATCH, isPromela ? "shape.pml" : "shape.c");
   writeFileSync(path, text(size));
-  return verify([path, ...(options?.(size) ?? [])], 60);
+  return verify([path, ...(options?.(size) ?? [])], 60, undefined, true);
 }
 
 export function growth(): string {

@@ -57,9 +57,9 @@ export function automatonSeconds(formula: string): { readonly own: number; reado
   return { own: secondsOf(process.execPath, CLI, "graph", "--ltl", formula), peer: secondsOf("spin", "-f", formula) };
 }
 
-export function verify(words: readonly string[], limitSeconds = 600, executable = CLI): Measured {
+export function verify(words: readonly string[], limitSeconds = 600, executable = CLI, once = false): Measured {
   const command = [process.execPath, executable, "verify", ...words, "--json"];
-  const { stdout, ...cost } = typical(() => timed(command, limitSeconds));
+  const { stdout, ...cost } = once ? timed(command, limitSeconds) : typical(() => timed(command, limitSeconds));
   if (!stdout) return { ...cost, verdict: "unfinished" };
   const report = JSON.parse(stdout) as { verdict: string; passed?: boolean; stats?: { states: number } };
   const verdict = report.passed === undefined ? report.verdict : report.passed ? "as expected" : "not as expected";

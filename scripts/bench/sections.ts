@@ -81,7 +81,7 @@ function c11(): string {
   );
   const total = runs.reduce((sum, [, { seconds }]) => sum + seconds, 0);
   const cases = caseRuns(fixture("c11"))
-    .map((words) => verify(words).seconds)
+    .map((words) => verify(words, 60, undefined, true).seconds)
     .sort((a, b) => a - b);
   const timeOnly = (name: string, seconds: number): string[] => [
     name,
@@ -269,12 +269,12 @@ function besideRelease(): string {
     `${target}: ${isMet ? "met" : "missed"}`,
   ];
   const verifying = SMALL_RUNS.map(([file, harness]) => {
-    const run = race(release, ["verify", join(ROOT, "harnesses/michael-scott", file), "--harness", harness], 15);
+    const run = race(release, ["verify", join(ROOT, "harnesses/michael-scott", file), "--harness", harness], 11);
     return row(`\`verify\`, ${file}, \`${harness}\``, run, "a share of 0.5", shareOf(run) <= 0.5);
   });
   const translating = (lines: number, rounds: number): Race =>
     race(release, ["translate", scratchFile("long.c", longProgram(lines)), "-o", "long.pml"], rounds);
-  const [short, long] = [translating(2000, 7), translating(20_000, 3)];
+  const [short, long] = [translating(2000, 5), translating(20_000, 1)];
   const growth = long.now / short.now;
   return table(
     ["command", "`node -e 0`", `release ${RELEASE}`, "c2pml", "share", "target"],

@@ -86,9 +86,10 @@ export function gatherFacts(program: Program): Facts {
   };
 }
 
-/** How many processes there are if each proctype that is run is run once. */
+/** How many processes there are if each proctype that is run is run once. One that is given a channel is taken for a call. */
 export function namedProcesses({ program, spawned }: Facts): number {
-  return program.active.length + spawned.size;
+  const isCall = ({ parameters }: Proctype): boolean => parameters.at(0)?.type.name === "chan";
+  return program.active.length + [...spawned].filter((proctype) => !isCall(proctype)).length;
 }
 
 export function isUnconditional(action: Action): boolean {

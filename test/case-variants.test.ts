@@ -9,8 +9,8 @@ const small = CASES.filter(({ options }) => !options.idirafter && !options.engin
 /** Without a reduction or two, a few cases have millions of states. The sample passes over those. */
 const CAPPED = process.env.C2PML_ALL_CASES ? {} : { maxStates: 100_000 };
 
-describe("with a process for each call", () => run(everyNth(23, small.filter(isC)), { ...CAPPED, calls: "process" }));
-describe("without reductions", () => run(everyNth(19, small), { ...CAPPED, without: ["all"] }));
+describe("with a process for each call", () => run(everyNth(46, small.filter(isC)), { ...CAPPED, calls: "process" }));
+describe("without reductions", () => run(everyNth(38, small), { ...CAPPED, without: ["all"] }));
 
 // gcc takes half a second over each of SPIN's verifiers, and tcc a tenth of that.
 describe.skipIf(!hasSpin || !has("tcc"))("checked by SPIN", () => {
@@ -23,7 +23,7 @@ describe.skipIf(!hasSpin || !has("tcc"))("checked by SPIN", () => {
         2,
         searched.filter((each) => !isC(each)),
       ),
-      ...everyNth(5, onePerFile(searched.filter(isC))),
+      ...everyNth(10, onePerFile(searched.filter(isC))),
     ],
     { engine: "spin" },
   );

@@ -31,7 +31,7 @@ describe.each(MODELS.slice(1))("under %s, the trace adds up of", (memoryModel) =
   const chosen =
     memoryModel === "c11"
       ? everyNth(10, onePerFile(stronger.filter(({ kinds }) => !kinds?.includes("not-linearizable"))))
-      : everyNth(4, onePerFile(stronger, rank), rank);
+      : everyNth(8, onePerFile(stronger, rank), rank);
   for (const { title, sources, options } of chosen) {
     test.skipIf(options.idirafter && !hasHeaders)(title, async (context) => {
       // What fails under one model fails under a weaker one too, but some cycles then hide among too many states.

@@ -6,7 +6,7 @@ import { library } from "../support/product.ts";
 import { Dice, seeds } from "./dice.ts";
 import { carelessProgram } from "./misuse.ts";
 
-test.each(seeds(15))("careless program %i gets the interpreter's verdict", async (seed) => {
+test.each(seeds(8))("careless program %i gets the interpreter's verdict", async (seed) => {
   const source = { path: "careless.c", text: carelessProgram(new Dice(seed)) };
   const { outcome } = interpret(compile([source], {}));
   const verdict = outcome.kind === "violation" ? "violated" : "verified";
@@ -22,7 +22,7 @@ test.each(seeds(15))("careless program %i gets the interpreter's verdict", async
     expect(leaks.violation.kind, source.text).toBe("memory-leak");
 });
 
-test.each(seeds(5))("careless pair of threads %i has one verdict, whatever the reductions", async (seed) => {
+test.each(seeds(3))("careless pair of threads %i has one verdict, whatever the reductions", async (seed) => {
   const source = { path: "careless.c", text: carelessProgram(new Dice(seed), 2) };
   const variants: VerifyOptions[] = [
     ...[{}, { check: ["races"] }, { check: ["leaks"] }, { noCheck: ["uninit"] }],

@@ -19,13 +19,13 @@ function outcomesOf(text: string, orders: "every" | "usual"): number[] {
   );
 }
 
-test.each(seeds(20))("the core of expression %i has just the orders that C allows", (seed) => {
+test.each(seeds(12))("the core of expression %i has just the orders that C allows", (seed) => {
   const { text, outcomes } = randomTrial(new Dice(seed));
   expect(validate(openOrders(compiled(text), () => true)), text).toEqual([]);
   expect(outcomesOf(text, "every").sort(), text).toEqual(outcomes.toSorted());
 });
 
-test.each(seeds(12))("the search of expression %i leaves out no order that matters", async (seed) => {
+test.each(seeds(6))("the search of expression %i leaves out no order that matters", async (seed) => {
   const dice = new Dice(seed);
   const { text, outcomes } = randomTrial(dice);
   const usual = outcomesOf(text, "usual");

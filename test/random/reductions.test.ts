@@ -71,7 +71,7 @@ describe("the same final states, whatever the reductions", () => {
     await agree(program, { ...dice.pick(...STRICTER), ...options }, [{}]);
   });
 
-  test.each(seeds(1))("program %i", async (seed) => {
+  test.each(seeds(2))("program %i", async (seed) => {
     for (const dice = new Dice(seed); ;) {
       const program = listOutcomes(randomProgram(dice), dice);
       // Where every run ends alike, losing one goes unnoticed.

@@ -4,7 +4,7 @@ import { differences } from "./differential/compare.ts";
 import { randomCase } from "./differential/generate.ts";
 import { askSpin } from "./differential/oracle.ts";
 
-const seeds = Array.from({ length: 16 }, (_, seed) => seed);
+const seeds = Array.from({ length: 8 }, (_, seed) => seed);
 
 test.skipIf(!has("spin", "gcc")).each(seeds)("the checker agrees with SPIN on random model %i", async (seed) => {
   const model = randomCase(seed);

@@ -8,7 +8,7 @@ import { search, type Property } from "../src/index.ts";
 
 const EXAMPLES = "/usr/share/doc/spin/examples/Examples";
 
-/** These take most of the time, and run only with `C2PML_ALL_CASES=1`. */
+/** These take most of the time. They, and two in three of the others, run only with `C2PML_ALL_CASES=1`. */
 const SLOW = ["Exercises/ex_6.pml p1", "life.pml -", "sort.pml -", "Book_1991/p108.pml -", "cambridge.pml -"];
 
 const rows = readFileSync(new URL("support/spin-examples.tsv", import.meta.url), "utf8")
@@ -16,7 +16,9 @@ const rows = readFileSync(new URL("support/spin-examples.tsv", import.meta.url),
   .split("\n")
   .slice(1)
   .map((row) => row.split("\t"))
-  .filter(([name, claim]) => process.env.C2PML_ALL_CASES || !SLOW.includes(`${name} ${claim}`));
+  .filter(
+    ([name, claim], index) => process.env.C2PML_ALL_CASES || (index % 3 === 0 && !SLOW.includes(`${name} ${claim}`)),
+  );
 
 describe.skipIf(!has(EXAMPLES))("SPIN's examples", () => {
   test.each(rows)("%s, claim %s, is %s", async (name, claim, verdict, kinds, states) => {
